@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fetalbeat.arrays import Floats
-from fetalbeat.beats import Beats
-from fetalbeat.beats.comparison import beat_times_s, compare_beats, f1_pct, relative_error_pct
-from fetalbeat.beats.synchronisation import least_error_shift_ms, midpoints_s
-from fetalbeat.beats.variability import valid_runs_ms
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import Beats
+from fetalbeat.measures.comparison import beat_times_s, compare_beats, f1_pct, relative_error_pct
+from fetalbeat.measures.synchronisation import least_error_shift_ms, midpoints_s
+from fetalbeat.measures.variability import valid_runs_ms
 
 # Kupka et al. 2020 leave out this much at each end, where a method is still settling.
 _EDGE_S = 5.0

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import freqz
 
-from fetalbeat.arrays import Q15
+from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels import FULL_SCALE, bandpass_taps, hilbert_taps, lowpass_taps
 
 RATE_HZ = 3000

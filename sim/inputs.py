@@ -1,6 +1,6 @@
 """The voltages on the board's analogue inputs, as its converters see them."""
 
-from fetalbeat.arrays import Q15
+from fetalbeat.core.arrays import Q15
 
 MID_SCALE = 2048
 

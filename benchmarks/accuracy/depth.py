@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks.tables import print_table
-from fetalbeat.arrays import Q15, Flags, Indexes
+from fetalbeat.core.arrays import Q15, Flags, Indexes
 from fetalbeat.device import Link, Status, VirtualBoard
 from fetalbeat.device.simulated import converter_inputs
 from fetalbeat.kernels.protocol import SAMPLE_RATE_HZ

@@ -10,8 +10,8 @@ from benchmarks.data import data_folder
 from benchmarks.scores import DopplerScore, doppler_score
 from benchmarks.tables import print_table
 from fetalbeat import Beats, Recording, analyze, read
-from fetalbeat.beats.series import valid_time_s
-from fetalbeat.doppler.methods import METHODS
+from fetalbeat.core.beats import valid_time_s
+from fetalbeat.methods.doppler.catalogue import METHODS
 from fetalbeat.synth import simulate
 
 

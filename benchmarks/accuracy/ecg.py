@@ -10,11 +10,11 @@ from benchmarks.data import data_folder
 from benchmarks.scores import ecg_f1_pct
 from benchmarks.tables import print_table
 from fetalbeat import Beats, Recording, analyze, read
-from fetalbeat.arrays import Floats
-from fetalbeat.beats.comparison import compare_beats
-from fetalbeat.ecg.methods import ABDOMINAL, DIRECT
-from fetalbeat.kinds import Kind
-from tests.ecg.model import NO_FETUS
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.kinds import Kind
+from fetalbeat.measures.comparison import compare_beats
+from fetalbeat.methods.ecg.catalogue import ABDOMINAL, DIRECT
+from tests.methods.ecg.model import NO_FETUS
 
 # Both sets are sampled at this rate, in microvolts.
 _RATE_HZ = 1000.0

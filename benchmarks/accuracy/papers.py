@@ -15,21 +15,20 @@ import numpy as np
 from benchmarks import printed
 from benchmarks.data import data_folder
 from benchmarks.tables import print_table
-from fetalbeat.beats import Beats
-from fetalbeat.beats.comparison import Comparison, compare_beats
-from fetalbeat.beats.series import intervals_at_ms
-from fetalbeat.beats.synchronisation import least_error_shift_ms, midpoints_s
-from fetalbeat.beats.validation import validate
-from fetalbeat.doppler.published import PUBLISHED
-from fetalbeat.doppler.published.envelope import DETECTION_2020, Detection, envelope_of
-from fetalbeat.doppler.published.fixed_window import FixedWindow, Trapezoid, measure_periods
-from fetalbeat.doppler.published.kupka_d1 import D1Settings
-from fetalbeat.doppler.published.monitor_trace import as_trace
+from fetalbeat.core.beats import Beats, intervals_at_ms
+from fetalbeat.core.method import Method
+from fetalbeat.core.parameters import override
+from fetalbeat.core.recording import Recording
 from fetalbeat.formats import read
-from fetalbeat.method import Method
-from fetalbeat.parameters import override
-from fetalbeat.recording import Recording
-from fetalbeat.trace.runs import STEP_MS
+from fetalbeat.measures.comparison import Comparison, compare_beats
+from fetalbeat.measures.synchronisation import least_error_shift_ms, midpoints_s
+from fetalbeat.methods.doppler.published import PUBLISHED
+from fetalbeat.methods.doppler.published.envelope import DETECTION_2020, Detection, envelope_of
+from fetalbeat.methods.doppler.published.fixed_window import FixedWindow, Trapezoid, measure_periods
+from fetalbeat.methods.doppler.published.kupka_d1 import D1Settings
+from fetalbeat.methods.doppler.published.monitor_trace import as_trace
+from fetalbeat.methods.trace.runs import STEP_MS
+from fetalbeat.methods.validation import validate
 
 LABOUR = ("labour", "labour-2", "labour-3")
 EDGE_S = 5.0

@@ -11,8 +11,8 @@ import numpy as np
 from benchmarks.data import data_folder
 from benchmarks.tables import print_table
 from fetalbeat import Recording, analyze, read
-from fetalbeat.arrays import Floats
-from fetalbeat.beats.series import intervals_at_ms
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import intervals_at_ms
 
 _LONGEST_PAUSE_S = 0.012
 _PHASES = 50

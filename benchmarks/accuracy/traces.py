@@ -8,13 +8,12 @@ import numpy as np
 
 from benchmarks.data import data_folder
 from benchmarks.tables import print_table
-from fetalbeat.arrays import Floats
-from fetalbeat.beats import Beats
-from fetalbeat.beats.series import ends_s
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import Beats, ends_s
+from fetalbeat.core.method import Method
+from fetalbeat.core.recording import Recording
 from fetalbeat.formats import read
-from fetalbeat.method import Method
-from fetalbeat.recording import Recording
-from fetalbeat.trace.methods import METHODS
+from fetalbeat.methods.trace.catalogue import METHODS
 
 PHASES_MS = range(0, 250, 10)
 

@@ -12,8 +12,8 @@ import soxr
 from benchmarks.speed import rivals
 from benchmarks.speed.figures import BUILD, Figure, print_figures
 from benchmarks.speed.process import Cost, cost_of_python
-from fetalbeat.doppler.published.correlation import heart_lags
-from fetalbeat.files import replacing
+from fetalbeat.core.files import replacing
+from fetalbeat.methods.doppler.published.correlation import heart_lags
 from fetalbeat.synth import Simulation
 
 _HOUR_S = 3600

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.speed.figures import BUILD, Figure, print_figures
 from benchmarks.speed.machine import COMPILERS, Machine, build_kernels
-from fetalbeat.arrays import Q15
+from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels import Fir, bandpass_taps
 from fetalbeat.kernels.protocol import BLOCK_SAMPLES
 from sim.unicorn_board.counter import InstructionCounter

@@ -13,11 +13,11 @@ from scipy import signal
 from benchmarks.speed import rivals
 from benchmarks.speed.figures import Figure, print_figures
 from benchmarks.speed.timing import best_cpu_s
-from fetalbeat.arrays import Q15
-from fetalbeat.doppler.published.correlation import heart_lags
-from fetalbeat.doppler.published.envelope import PAPER_RATE_HZ, envelope_of
-from fetalbeat.doppler.published.kupka_d2 import D2Settings
+from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels import FULL_SCALE, Fir, SlidingAutocorrelation, bandpass_taps, to_q15
+from fetalbeat.methods.doppler.published.correlation import heart_lags
+from fetalbeat.methods.doppler.published.envelope import PAPER_RATE_HZ, envelope_of
+from fetalbeat.methods.doppler.published.kupka_d2 import D2Settings
 from fetalbeat.synth import simulate
 
 # Each side gets whichever of these suits its caches best.

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage, signal
 
-from fetalbeat.arrays import Floats32
+from fetalbeat.core.arrays import Floats32
 
 
 def sliding_autocorrelation(

@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fetalbeat import plot
-    from fetalbeat.analysis import Analysis
-    from fetalbeat.beats import Beats
-    from fetalbeat.beats.comparison import Comparison
-    from fetalbeat.doppler.stream import Stream
-    from fetalbeat.errors import InputError
+    from fetalbeat.core.beats import Beats
+    from fetalbeat.core.errors import InputError
+    from fetalbeat.core.recording import Recording
     from fetalbeat.formats import read
+    from fetalbeat.measures.analysis import Analysis
+    from fetalbeat.measures.comparison import Comparison
+    from fetalbeat.methods.doppler.stream import Stream
     from fetalbeat.pipeline import analyze, compare
-    from fetalbeat.recording import Recording
-    from fetalbeat.results import save
+    from fetalbeat.results.saving import save
 
 __version__ = "0.1.0"
 
@@ -40,16 +40,16 @@ __all__ = [
 
 # Names load on first use, so that `fetalbeat --help` does not wait for NumPy.
 _HOMES = {
-    "Analysis": "analysis",
-    "Beats": "beats",
-    "Comparison": "beats.comparison",
-    "InputError": "errors",
-    "Recording": "recording",
-    "Stream": "doppler.stream",
+    "Analysis": "measures.analysis",
+    "Beats": "core.beats",
+    "Comparison": "measures.comparison",
+    "InputError": "core.errors",
+    "Recording": "core.recording",
+    "Stream": "methods.doppler.stream",
     "analyze": "pipeline",
     "compare": "pipeline",
     "read": "formats",
-    "save": "results",
+    "save": "results.saving",
 }
 
 if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike, fspath
 
-from fetalbeat.analysis import Analysis
-from fetalbeat.beats import Beats
-from fetalbeat.beats.comparison import Comparison, compare_beats
-from fetalbeat.cautions import cautions
-from fetalbeat.errors import InputError
+from fetalbeat.core.beats import Beats
+from fetalbeat.core.errors import InputError
+from fetalbeat.core.kinds import Kind, Unit
+from fetalbeat.core.parameters import flatten, override
+from fetalbeat.core.recording import Recording, watch
 from fetalbeat.formats import read
-from fetalbeat.kinds import Kind, Unit
-from fetalbeat.methods import find_method
-from fetalbeat.parameters import flatten, override
-from fetalbeat.recording import Recording, watch
+from fetalbeat.measures.analysis import Analysis
+from fetalbeat.measures.cautions import cautions
+from fetalbeat.measures.comparison import Comparison, compare_beats
+from fetalbeat.methods.catalogue import find_method
 
 Input = str | PathLike[str] | Recording | Beats
 

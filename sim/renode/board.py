@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbeat.arrays import Q15
+from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels.protocol import BASE_BAUD, GATE_COUNT
 from sim.inputs import MID_SCALE, codes_of
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from fetalbeat.arrays import Q15
+from fetalbeat.core.arrays import Q15
 from sim.image import load_image
 from sim.unicorn_board.bus import Bus
 from sim.unicorn_board.clocks import Clocks

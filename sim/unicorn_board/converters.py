@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from fetalbeat.arrays import Q15
+from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels.protocol import GATE_COUNT
 from sim.inputs import MID_SCALE, codes_of
 from sim.unicorn_board.bus import Bus, DataSheetError

@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 import soundfile
 
-from fetalbeat.formats.wfdb_package import wfdb_package
+from fetalbeat.formats.wfdb.package import wfdb_package
 from fetalbeat.synth import simulate
 
 FAULTS = {"PYTHONPATH": str(Path(__file__).with_name("faults"))}

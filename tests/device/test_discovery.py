@@ -7,9 +7,9 @@ import pytest
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
+from fetalbeat.core.errors import InputError
 from fetalbeat.device import LinkLostError
-from fetalbeat.device.discovery import connector
-from fetalbeat.errors import InputError
+from fetalbeat.device.board.discovery import connector
 from tests.device.plug import Plug
 
 

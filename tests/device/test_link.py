@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from fetalbeat.core.errors import InputError
 from fetalbeat.device import Link, LinkLostError, Status
-from fetalbeat.device import messages as m
-from fetalbeat.errors import InputError
+from fetalbeat.device.board import messages as m
 from fetalbeat.kernels.protocol import PROTOCOL_LEVEL, Fault
 from tests.device.cable import Cable, blocks_of, read_for
 from tests.firmware.oracles import bandpassed, white_inputs

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
+from fetalbeat.core.errors import InputError
 from fetalbeat.device import LinkLostError, VirtualBoard, open_link
-from fetalbeat.errors import InputError
 from tests.device.cable import blocks_of, read_for
 from tests.firmware.oracles import bandpassed, white_inputs
 

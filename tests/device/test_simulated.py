@@ -4,8 +4,8 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from fetalbeat.core.errors import InputError
 from fetalbeat.device import open_link
-from fetalbeat.errors import InputError
 from fetalbeat.synth import Simulation, adc_codes
 from tests.device.cable import blocks_of, read_for
 from tests.firmware.oracles import bandpassed

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 
 import fetalbeat
 from fetalbeat.device import Block, Link, Status, VirtualBoard
-from fetalbeat.device.messages import Decoder, Hello, Identity, Reply, Start, encode
+from fetalbeat.device.board.messages import Decoder, Hello, Identity, Reply, Start, encode
 from fetalbeat.device.simulated import converter_inputs
 from fetalbeat.kernels.protocol import HOST_QUIET_S, PROTOCOL_LEVEL, SAMPLE_RATE_HZ, Result
 from fetalbeat.synth import SCENES, Simulation, Stay

@@ -3,7 +3,7 @@
 import pytest
 from unicorn.arm_const import UC_ARM_REG_SP
 
-from fetalbeat.device.messages import Decoder, Samples, Start, encode
+from fetalbeat.device.board.messages import Decoder, Samples, Start, encode
 from fetalbeat.kernels.protocol import Fault
 from sim.image import RAM_START
 from sim.unicorn_board import UnicornBoard

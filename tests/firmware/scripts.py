@@ -1,6 +1,6 @@
 """Steps for `driver board` (see driver.c)."""
 
-from fetalbeat.device.messages import Hello, SetBaud, Start, encode
+from fetalbeat.device.board.messages import Hello, SetBaud, Start, encode
 
 POLL = b"p"
 DRAIN = b"s\xff" * 5

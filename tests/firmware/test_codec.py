@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fetalbeat.device import messages as m
+from fetalbeat.device.board import messages as m
 from tests.firmware import oracles
 
 VALUES = np.array([[0, 1, -1, 256, -32768, 32767] * 5], np.int16)

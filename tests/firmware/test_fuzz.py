@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from fetalbeat.device import messages as m
+from fetalbeat.device.board import messages as m
 from tests.firmware import oracles, scripts
 
 TYPES = [0x00, 0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x81, 0x82, 0x83, 0x84, 0x84, 0x85]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fetalbeat.device import messages as m
+from fetalbeat.device.board import messages as m
 from tests.firmware import oracles, scripts
 
 INPUTS = oracles.white_inputs(1.5)

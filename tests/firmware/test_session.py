@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fetalbeat.device import messages as m
+from fetalbeat.device.board import messages as m
 from fetalbeat.kernels.pc_port import PcPort
 from fetalbeat.kernels.protocol import PROTOCOL_LEVEL, Result
 

@@ -1,6 +1,6 @@
 import pytest
 
-from fetalbeat.formats.wfdb_package import wfdb_package
+from fetalbeat.formats.wfdb.package import wfdb_package
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from fetalbeat import read
-from fetalbeat.beats.series import neighbours
+from fetalbeat.core.beats import neighbours
 from tests.formats.samples import INTERVALS_MS, TIMES_S, refusal, write_rows
 
 NUMBERS = np.arange(1, len(TIMES_S) + 1)

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fetalbeat import read
-from fetalbeat.formats import board
+from fetalbeat.formats.edf import board
 from tests.formats.samples import cut, noise, patch, refusal, replace_bytes, write_edf
 
 LEADS = noise(6000, 2)

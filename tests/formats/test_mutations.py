@@ -7,7 +7,8 @@ import pytest
 import soundfile
 
 from fetalbeat import Beats
-from fetalbeat.formats import beats_csv, wfdb_annotations
+from fetalbeat.formats import beats_csv
+from fetalbeat.formats.wfdb import annotations as wfdb_annotations
 from tests.formats.samples import (
     INTERVALS_MS,
     TIMES_S,

@@ -13,7 +13,8 @@ import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fetalbeat import Beats, InputError, read
-from fetalbeat.formats import files_of, is_recording, wfdb_annotations
+from fetalbeat.formats import files_of, is_recording
+from fetalbeat.formats.wfdb import annotations as wfdb_annotations
 from tests.formats.samples import (
     TIMES_S,
     TRACE_BPM,

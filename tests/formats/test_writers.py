@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fetalbeat import Beats, InputError, read
-from fetalbeat.formats import beats_csv, interval_list, trace_csv, wfdb_annotations
+from fetalbeat.formats import beats_csv, interval_list, trace_csv
+from fetalbeat.formats.wfdb import annotations as wfdb_annotations
 
 # One interval is invalid, and a hole comes before the last.
 BEATS = Beats(

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import fetalbeat
+from fetalbeat.core.errors import InputError
 from fetalbeat.device import Link, open_link
-from fetalbeat.device.messages import Stop, encode
-from fetalbeat.device.recorder import Recorder
+from fetalbeat.device.board.messages import Stop, encode
 from fetalbeat.device.simulated import converter_inputs
-from fetalbeat.errors import InputError
 from fetalbeat.kernels.protocol import Fault
 from fetalbeat.live.acquisition import BoardSettings
 from fetalbeat.live.picture import Analyser
+from fetalbeat.live.recorder import Recorder
 from fetalbeat.live.session import Session
 from fetalbeat.synth import Simulation
 from sim.unicorn_board import UnicornBoard

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from fetalbeat import Analysis, Recording
-from fetalbeat.recording import Mark, Trend
-from tests.beats.rhythms import bump, following, without
+from fetalbeat.core.recording import Mark, Trend
+from tests.measures.rhythms import bump, following, without
 
 
 def analysis_of(beats, recording=None, **changes):

@@ -6,10 +6,10 @@ import pytest
 from matplotlib.image import imread
 
 from fetalbeat import Beats
-from fetalbeat.recording import Mark
+from fetalbeat.core.recording import Mark
 from fetalbeat.report import render_report
-from tests.beats.rhythms import bump, following, without
 from tests.browser import program
+from tests.measures.rhythms import bump, following, without
 from tests.report.analyses import analysis_of, clip, labour
 
 STEADY = Beats.from_times(np.arange(0.2, 3.9, 0.4))

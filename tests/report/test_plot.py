@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import fetalbeat
 from fetalbeat import Beats, InputError, Recording, plot
-from tests.beats.rhythms import bump, following
+from tests.measures.rhythms import bump, following
 from tests.report.analyses import analysis_of, clip, labour
 
 LABOUR = labour()

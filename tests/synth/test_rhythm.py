@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fetalbeat.beats import Beats
+from fetalbeat.core.beats import Beats
 from fetalbeat.synth import SCENES, Scene, Simulation
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from fetalbeat.errors import InputError
+from fetalbeat.core.errors import InputError
 from fetalbeat.synth import SCENES, Scene, Simulation, Stay, adc_codes, simulate
 
 RATE_HZ = 3000

@@ -14,7 +14,7 @@ from typing import Any
 
 from fetalbeat.batch.job import Job, Outcome
 from fetalbeat.batch.processes import death, dismiss_idle_workers, run_in_worker
-from fetalbeat.errors import InputError
+from fetalbeat.core.errors import InputError
 
 # Dask's own 30 s is a long wait to learn of a typing error.
 _CONNECT_S = 5

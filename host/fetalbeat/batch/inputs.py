@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from fetalbeat.batch.job import STAMP
 from fetalbeat.batch.table import TABLE, is_table
-from fetalbeat.errors import InputError
+from fetalbeat.core.errors import InputError
 from fetalbeat.formats import files_of, is_recording
-from fetalbeat.result_folder import listed_digests
+from fetalbeat.results.folder import listed_digests
 
 
 class Inputs(NamedTuple):

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import fetalbeat
-from fetalbeat.errors import InputError
-from fetalbeat.files import write_text
+from fetalbeat.core.errors import InputError
+from fetalbeat.core.files import write_text
+from fetalbeat.core.kinds import Kind, Unit
 from fetalbeat.formats import files_of
-from fetalbeat.formats.wfdb_header import Header
-from fetalbeat.kinds import Kind, Unit
+from fetalbeat.formats.wfdb.header import Header
 from fetalbeat.report.paper import Paper
-from fetalbeat.result_folder import SUMMARY, digest, listed_digests, saved_files
+from fetalbeat.results.folder import SUMMARY, digest, listed_digests, saved_files
 
 STAMP = ".fetalbeat-batch"
 """The file that marks a folder as a job's. Once the job is finished, it says what was done."""

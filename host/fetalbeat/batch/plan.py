@@ -10,11 +10,11 @@ from typing import get_args
 import fetalbeat
 from fetalbeat.batch.job import Job, Options
 from fetalbeat.batch.table import TABLE, is_table
-from fetalbeat.errors import InputError
-from fetalbeat.kinds import Kind
-from fetalbeat.methods import methods_for
-from fetalbeat.result_folder import check_writable
-from fetalbeat.results import file_names
+from fetalbeat.core.errors import InputError
+from fetalbeat.core.kinds import Kind
+from fetalbeat.methods.catalogue import methods_for
+from fetalbeat.results.folder import check_writable
+from fetalbeat.results.saving import file_names
 
 # Among 10 000 files with equal names, in folders with equal names, two collide once in 5 million.
 _DIGEST_DIGITS = 12

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from fetalbeat.batch.job import Outcome
-from fetalbeat.beats.variability import INDEX_UNITS
-from fetalbeat.files import write_text
-from fetalbeat.result_folder import refusing_unwritable
+from fetalbeat.core.files import write_text
+from fetalbeat.measures.variability import INDEX_UNITS
+from fetalbeat.results.folder import refusing_unwritable
 
 TABLE = "summary.csv"
 

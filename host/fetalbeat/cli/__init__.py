@@ -12,7 +12,7 @@ from fetalbeat.cli.compare import compare
 from fetalbeat.cli.monitor import monitor
 from fetalbeat.cli.simulate import simulate
 from fetalbeat.cli.terminal import tell
-from fetalbeat.errors import InputError
+from fetalbeat.core.errors import InputError
 
 # Plain help, because importing Rich to draw it takes longer than all the rest.
 app = typer.Typer(

@@ -31,7 +31,7 @@ def analyze(
 
     Writes beats.csv, summary.json and report.html.
     """
-    from fetalbeat.results import check_destination, file_names
+    from fetalbeat.results.saving import check_destination, file_names
 
     folder, exports = out or Path(f"{path.stem}-results"), export or []
     check_destination(path, folder, file_names(report=not no_report, exports=exports))

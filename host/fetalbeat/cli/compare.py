@@ -10,9 +10,9 @@ import fetalbeat
 from fetalbeat.cli import options
 from fetalbeat.cli.sides import Side, analyze_reference, analyze_side, share_unit
 from fetalbeat.cli.terminal import say
-from fetalbeat.errors import InputError
-from fetalbeat.files import replacing
-from fetalbeat.kinds import Kind, Unit
+from fetalbeat.core.errors import InputError
+from fetalbeat.core.files import replacing
+from fetalbeat.core.kinds import Kind, Unit
 
 if TYPE_CHECKING:
     from fetalbeat import Analysis, Comparison

@@ -13,7 +13,7 @@ import typer
 
 from fetalbeat.cli.summary import print_summary, rate_rows
 from fetalbeat.cli.terminal import printable, say, tell
-from fetalbeat.errors import InputError
+from fetalbeat.core.errors import InputError
 
 if TYPE_CHECKING:
     from fetalbeat.live.session import Session
@@ -54,7 +54,7 @@ def monitor(
 
     M or the space bar sets an event mark, and Ctrl-C stops.
     """
-    from fetalbeat.device.discovery import connector
+    from fetalbeat.device.board.discovery import connector
     from fetalbeat.formats.limits import MOST_HOURS
     from fetalbeat.live.acquisition import BoardSettings
     from fetalbeat.live.session import Session

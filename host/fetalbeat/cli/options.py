@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from fetalbeat.errors import InputError
-from fetalbeat.kinds import Kind, Unit
+from fetalbeat.core.errors import InputError
+from fetalbeat.core.kinds import Kind, Unit
 from fetalbeat.report.paper import Paper
 
 KindOption = Annotated[

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import fetalbeat
 from fetalbeat.cli.terminal import progress_bar
-from fetalbeat.errors import InputError
-from fetalbeat.kinds import Kind, Unit
+from fetalbeat.core.errors import InputError
+from fetalbeat.core.kinds import Kind, Unit
 
 if TYPE_CHECKING:
     from fetalbeat import Analysis, Beats, Recording

@@ -7,11 +7,11 @@ import typer
 
 from fetalbeat.cli import options
 from fetalbeat.cli.terminal import say
-from fetalbeat.errors import InputError
-from fetalbeat.kinds import Unit
+from fetalbeat.core.errors import InputError
+from fetalbeat.core.kinds import Unit
 
 if TYPE_CHECKING:
-    from fetalbeat.arrays import Floats
+    from fetalbeat.core.arrays import Floats
 
 _DEFAULT_S = 60.0
 _LAST_ECHO_S = 0.5  # by then the echoes of a beat are over
@@ -67,8 +67,7 @@ def _read_beats_s(path: Path, unit: Unit | None, rate_hz: float | None) -> "Floa
     """Return both ends of every interval in a file, valid or not."""
     import numpy as np
 
-    from fetalbeat.beats import Beats
-    from fetalbeat.beats.series import ends_s
+    from fetalbeat.core.beats import Beats, ends_s
     from fetalbeat.formats import read
 
     beats = read(path, unit=unit, rate_hz=rate_hz)

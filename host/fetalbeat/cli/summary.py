@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from fetalbeat.cli.terminal import say
 
 if TYPE_CHECKING:
-    from fetalbeat.analysis import Analysis
+    from fetalbeat.measures.analysis import Analysis
 
 _HEADLINE_INDICES = {"S_DAW": "Beat-to-beat STV", "DAWES_REDMAN_STV": "Dawes-Redman STV"}
 

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from fetalbeat.errors import InputError
+from fetalbeat.core.errors import InputError
 
 # Control and format characters can move the cursor or reorder a line; surrogates cannot be encoded.
 _UNPRINTABLE = {"Cc", "Cf", "Cs", "Zl", "Zp"}

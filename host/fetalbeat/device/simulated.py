@@ -6,9 +6,9 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 
-from fetalbeat.arrays import Q15
-from fetalbeat.device.virtual import VirtualBoard
-from fetalbeat.errors import InputError
+from fetalbeat.core.arrays import Q15
+from fetalbeat.core.errors import InputError
+from fetalbeat.device.board.virtual import VirtualBoard
 from fetalbeat.kernels.protocol import SAMPLE_RATE_HZ
 from fetalbeat.synth import SCENES, Simulation, adc_codes
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fetalbeat.arrays import Q15, Floats
-from fetalbeat.device.link import Block
+from fetalbeat.core.arrays import Q15, Floats
+from fetalbeat.core.recording import Mark
+from fetalbeat.device.board.link import Block
 from fetalbeat.kernels.protocol import GATE_COUNT, SAMPLE_RATE_HZ
-from fetalbeat.recording import Mark
 
 PIECE_S = 0.5
 """A kill loses the unfinished piece, so this is well under a second. It divides the second at

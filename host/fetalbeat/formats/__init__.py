@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from fetalbeat.arrays import Floats
-from fetalbeat.beats import Beats
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import Beats
+from fetalbeat.core.kinds import Kind, Unit
+from fetalbeat.core.recording import Recording
 from fetalbeat.formats.catalogue import format_of, locate
 from fetalbeat.formats.folders import files_of, is_recording
 from fetalbeat.formats.request import Request
-from fetalbeat.kinds import Kind, Unit
-from fetalbeat.recording import Recording
 
 __all__ = ["files_of", "is_recording", "read"]
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fetalbeat.arrays import Floats
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.recording import Gap, Mark, Recording, Trend
 from fetalbeat.formats.channels import Channel, Fetch, scan
 from fetalbeat.formats.choice import choose
 from fetalbeat.formats.labels import Role
 from fetalbeat.formats.limits import check_limits
 from fetalbeat.formats.request import Request
-from fetalbeat.recording import Gap, Mark, Recording, Trend
 
 # A trend is only drawn, so a monitor's own rate is enough.
 _TREND_HZ = 4.0

@@ -5,8 +5,8 @@ One with rows is read as any other table of beats, so it survives a trip through
 
 from pathlib import Path
 
-from fetalbeat.beats import Beats
-from fetalbeat.files import write_text
+from fetalbeat.core.beats import Beats
+from fetalbeat.core.files import write_text
 from fetalbeat.formats.labels import words
 from fetalbeat.formats.request import Request
 

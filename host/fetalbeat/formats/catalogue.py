@@ -4,20 +4,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from fetalbeat.beats import Beats
-from fetalbeat.formats import (
-    beats_csv,
-    edf,
-    fhrma,
-    interval_list,
-    table,
-    wfdb_annotations,
-    wfdb_record,
-)
+from fetalbeat.core.beats import Beats
+from fetalbeat.core.recording import Recording
+from fetalbeat.formats import beats_csv, fhrma, interval_list, table
+from fetalbeat.formats.edf import reader as edf
 from fetalbeat.formats.request import Request
 from fetalbeat.formats.sound import ffmpeg, libsndfile
-from fetalbeat.formats.wfdb_header import Header
-from fetalbeat.recording import Recording
+from fetalbeat.formats.wfdb import annotations as wfdb_annotations
+from fetalbeat.formats.wfdb import record as wfdb_record
+from fetalbeat.formats.wfdb.header import Header
 
 _HEAD_BYTES = 4096
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from fetalbeat.arrays import Floats
+from fetalbeat.core.arrays import Floats
 from fetalbeat.formats.labels import Role, role_of
 from fetalbeat.formats.request import Request
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fetalbeat.core.kinds import Kind
 from fetalbeat.formats.channels import (
     POSSIBLE_BPM,
     SLOWEST_WAVEFORM_HZ,
@@ -16,7 +17,6 @@ from fetalbeat.formats.channels import (
 )
 from fetalbeat.formats.labels import SIGNAL_ROLES, unit_of
 from fetalbeat.formats.request import Request
-from fetalbeat.kinds import Kind
 
 _ONE_CHANNEL_KINDS = ("direct-ecg", "ctg")
 

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbeat.arrays import Floats
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.recording import Recording
 from fetalbeat.formats.assembly import assemble
 from fetalbeat.formats.channels import POSSIBLE_BPM, Channel
 from fetalbeat.formats.limits import check_limits
 from fetalbeat.formats.request import Request
-from fetalbeat.recording import Recording
 
 RATE_LABELS = {".fhr": ("FHR1", "FHR2"), ".fhrm": ("FHR1", "FHR2", "MHR")}
 

@@ -2,13 +2,15 @@
 
 from pathlib import Path
 
-from fetalbeat.errors import InputError
-from fetalbeat.formats import beats_csv, fhrma, table, wfdb_annotations, wfdb_record
+from fetalbeat.core.errors import InputError
+from fetalbeat.formats import beats_csv, fhrma, table
 from fetalbeat.formats.catalogue import format_of, locate
 from fetalbeat.formats.labels import SIGNAL_ROLES
 from fetalbeat.formats.request import Request
 from fetalbeat.formats.table.layout import Layout, find_layout
-from fetalbeat.formats.wfdb_header import Header, stems_of
+from fetalbeat.formats.wfdb import annotations as wfdb_annotations
+from fetalbeat.formats.wfdb import record as wfdb_record
+from fetalbeat.formats.wfdb.header import Header, stems_of
 
 # A file with such a name was meant as a recording, so if it is broken the user should hear of it.
 _RECORDING_SUFFIXES = (

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbeat.beats import Beats
-from fetalbeat.files import write_text
+from fetalbeat.core.beats import Beats
+from fetalbeat.core.files import write_text
 from fetalbeat.formats.limits import MOST_BEAT_FILE_BYTES, check_limits
 from fetalbeat.formats.request import Request
 

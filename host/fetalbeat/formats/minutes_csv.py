@@ -3,10 +3,10 @@
 import math
 from pathlib import Path
 
-from fetalbeat.beats import Beats
-from fetalbeat.beats.minutes import minutes_spanned
-from fetalbeat.beats.variability import minute_indices
-from fetalbeat.files import write_text
+from fetalbeat.core.beats import Beats
+from fetalbeat.core.files import write_text
+from fetalbeat.measures.minutes import minutes_spanned
+from fetalbeat.measures.variability import minute_indices
 
 
 def write(beats: Beats, path: Path) -> None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
-from fetalbeat.errors import InputError
-from fetalbeat.kinds import Kind, Unit
+from fetalbeat.core.errors import InputError
+from fetalbeat.core.kinds import Kind, Unit
 
 
 @dataclass(frozen=True)

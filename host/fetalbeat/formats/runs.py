@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fetalbeat.arrays import Floats, Indexes
-from fetalbeat.recording import Gap
+from fetalbeat.core.arrays import Floats, Indexes
+from fetalbeat.core.recording import Gap
 
 
 class Runs(NamedTuple):

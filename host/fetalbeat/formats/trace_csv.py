@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbeat.beats import Beats
-from fetalbeat.beats.series import ends_s, intervals_at_ms
-from fetalbeat.files import write_text
+from fetalbeat.core.beats import Beats, ends_s, intervals_at_ms
+from fetalbeat.core.files import write_text
 
 _RATE_HZ = 4
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fetalbeat.arrays import Q15
+from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels._native import ffi, lib
 from fetalbeat.kernels.q15 import as_c_array
 

@@ -6,7 +6,7 @@ to import.
 
 import numpy as np
 
-from fetalbeat.arrays import Q15, Floats
+from fetalbeat.core.arrays import Q15, Floats
 from fetalbeat.kernels.q15 import to_q15
 
 # Order 120 at 3 kHz (Jezewski et al., 2011). The same span at any rate gives the same response

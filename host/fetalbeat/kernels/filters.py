@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fetalbeat.arrays import Q15
+from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels._native import ffi, lib
 from fetalbeat.kernels.design import hilbert_taps
 from fetalbeat.kernels.q15 import as_c_array

@@ -1,6 +1,6 @@
 """The firmware's application, compiled with its port for the PC."""
 
-from fetalbeat.arrays import Q15
+from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels._native import ffi, lib
 from fetalbeat.kernels.protocol import GATE_COUNT
 from fetalbeat.kernels.q15 import as_c_array

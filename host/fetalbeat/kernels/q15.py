@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fetalbeat.arrays import Q15
+from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels._native import ffi
 
 FULL_SCALE = 32768

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fetalbeat.arrays import Floats32
+from fetalbeat.core.arrays import Floats32
 from fetalbeat.kernels._native import ffi, lib
 
 

@@ -6,9 +6,9 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from fetalbeat.core.errors import InputError
 from fetalbeat.device import Block, Link, LinkLostError, Status
 from fetalbeat.device.timeline import Timeline
-from fetalbeat.errors import InputError
 from fetalbeat.kernels.protocol import BLOCK_SAMPLES, HOST_QUIET_S, SAMPLE_RATE_HZ, Fault
 
 _RETRY_S = 0.25

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fetalbeat.arrays import Floats
-from fetalbeat.beats import Beats
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import Beats
+from fetalbeat.core.recording import Mark
 from fetalbeat.device.timeline import Piece
-from fetalbeat.doppler.stream import Stream
 from fetalbeat.kernels.protocol import SAMPLE_RATE_HZ
 from fetalbeat.live.tally import Tally
-from fetalbeat.recording import Mark
+from fetalbeat.methods.doppler.stream import Stream
 
 ENVELOPE_HZ = 50
 _ENVELOPE_S = 8

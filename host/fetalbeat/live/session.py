@@ -17,14 +17,14 @@ from pathlib import Path
 from queue import Queue
 from typing import Self
 
+from fetalbeat.core.recording import Mark
 from fetalbeat.device import Link
-from fetalbeat.device.recorder import Recorder
 from fetalbeat.device.timeline import PIECE_S, Piece, Timeline
 from fetalbeat.kernels.protocol import SAMPLE_RATE_HZ
 from fetalbeat.live.acquisition import Acquisition, BoardSettings
 from fetalbeat.live.picture import Analyser, Picture
+from fetalbeat.live.recorder import Recorder
 from fetalbeat.live.view import View, clock_text, view_of
-from fetalbeat.recording import Mark
 
 # A disk may stall for two minutes at no cost. A bound there must be, since a simulated board
 # can outrun the analysis for ever.

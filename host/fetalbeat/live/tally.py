@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fetalbeat.arrays import Floats
-from fetalbeat.beats import Beats
-from fetalbeat.cautions import cautions
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import Beats
+from fetalbeat.measures.cautions import cautions
 
 # Intervals are counted in bins, which puts the median within 0.05 bpm at the highest rate.
 _BIN_MS = 0.1

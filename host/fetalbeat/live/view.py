@@ -4,10 +4,10 @@ import time
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from fetalbeat.cautions import SLOW_BPM
 from fetalbeat.kernels.protocol import GATE_COUNT
 from fetalbeat.live.acquisition import Acquisition
 from fetalbeat.live.picture import Picture
+from fetalbeat.measures.cautions import SLOW_BPM
 
 # Samples come every 10 ms, so a link that brings none for this long is not working.
 _SILENT_S = 1.0

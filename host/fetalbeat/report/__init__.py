@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from fetalbeat.report.paper import Paper
 
 if TYPE_CHECKING:
-    from fetalbeat.analysis import Analysis
+    from fetalbeat.measures.analysis import Analysis
 
 
 def render_report(analysis: "Analysis", paper: Paper = "eu") -> str:

@@ -6,15 +6,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fetalbeat.analysis import Analysis
-from fetalbeat.arrays import Floats
-from fetalbeat.beats import LONGEST_MS, SHORTEST_MS, Beats
-from fetalbeat.beats.dawes_redman import dawes_redman
-from fetalbeat.beats.minutes import MINUTE_S
-from fetalbeat.beats.series import ends_s
-from fetalbeat.beats.synchronisation import midpoints_s
-from fetalbeat.beats.variability import minute_indices
-from fetalbeat.recording import Mark, Trend
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import LONGEST_MS, SHORTEST_MS, Beats, ends_s
+from fetalbeat.core.recording import Mark, Trend
+from fetalbeat.measures.analysis import Analysis
+from fetalbeat.measures.dawes_redman import dawes_redman
+from fetalbeat.measures.minutes import MINUTE_S
+from fetalbeat.measures.synchronisation import midpoints_s
+from fetalbeat.measures.variability import minute_indices
 
 # A hole this short is rounding, not loss.
 _SHORTEST_LOSS_S = 0.001

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fetalbeat.arrays import Floats
-from fetalbeat.errors import InputError
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

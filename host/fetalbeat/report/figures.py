@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from fetalbeat.analysis import Analysis
+from fetalbeat.measures.analysis import Analysis
 from fetalbeat.report import drawing, signal_plot, statistics_plots, trace_plot
 from fetalbeat.report.chart import chart_of
 from fetalbeat.report.paper import CONTRACTIONS_HEIGHT_CM, PAPERS, Paper

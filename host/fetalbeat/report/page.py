@@ -10,9 +10,9 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import fetalbeat
-from fetalbeat.analysis import Analysis
-from fetalbeat.beats.minutes import MINUTE_S, minutes_spanned
-from fetalbeat.beats.variability import INDEX_UNITS
+from fetalbeat.measures.analysis import Analysis
+from fetalbeat.measures.minutes import MINUTE_S, minutes_spanned
+from fetalbeat.measures.variability import INDEX_UNITS
 from fetalbeat.report import figures
 from fetalbeat.report.chart import Chart, chart_of
 from fetalbeat.report.drawing import clock

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from fetalbeat.errors import InputError
+from fetalbeat.core.errors import InputError
 
 Paper = Literal["eu", "us"]
 

@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fetalbeat.analysis import Analysis
-from fetalbeat.arrays import Floats
-from fetalbeat.beats import Beats
-from fetalbeat.beats.comparison import beat_times_s
-from fetalbeat.beats.series import ends_s
-from fetalbeat.beats.synchronisation import midpoints_s
-from fetalbeat.errors import InputError
-from fetalbeat.recording import Recording
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import Beats, ends_s
+from fetalbeat.core.errors import InputError
+from fetalbeat.core.recording import Recording
+from fetalbeat.measures.analysis import Analysis
+from fetalbeat.measures.comparison import beat_times_s
+from fetalbeat.measures.synchronisation import midpoints_s
 from fetalbeat.report import drawing
 from fetalbeat.report.chart import chart_of
 

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fetalbeat.analysis import Analysis
-from fetalbeat.arrays import Floats
-from fetalbeat.beats.comparison import Comparison
-from fetalbeat.beats.minutes import MINUTE_S, minutes_spanned
-from fetalbeat.beats.variability import INDEX_UNITS, valid_runs_ms
-from fetalbeat.errors import InputError
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.errors import InputError
+from fetalbeat.measures.analysis import Analysis
+from fetalbeat.measures.comparison import Comparison
+from fetalbeat.measures.minutes import MINUTE_S, minutes_spanned
+from fetalbeat.measures.variability import INDEX_UNITS, valid_runs_ms
 from fetalbeat.report import drawing
 from fetalbeat.report.chart import chart_of
 

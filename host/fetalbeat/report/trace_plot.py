@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fetalbeat.analysis import Analysis
-from fetalbeat.arrays import Floats
-from fetalbeat.recording import Mark
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.recording import Mark
+from fetalbeat.measures.analysis import Analysis
 from fetalbeat.report import drawing
 from fetalbeat.report.chart import Curve, chart_of
 from fetalbeat.report.paper import CONTRACTIONS_HEIGHT_CM, Geometry, Paper, geometry_of

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from fetalbeat.errors import InputError
-from fetalbeat.files import replacing
+from fetalbeat.core.errors import InputError
+from fetalbeat.core.files import replacing
 from fetalbeat.synth.scenes import GATES
 from fetalbeat.synth.simulation import Simulation
 

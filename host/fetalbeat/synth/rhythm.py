@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fetalbeat.beats.series import LONGEST_MS, SHORTEST_MS
+from fetalbeat.core.beats import LONGEST_MS, SHORTEST_MS
 
 # As shares of the interval. At 140 bpm they give a baseline that wanders by 5 bpm (SD), and
 # neighbouring intervals that differ by 3 ms on average, as scalp ECG shows in labour.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fetalbeat.arrays import Floats
+from fetalbeat.core.arrays import Floats
 from fetalbeat.synth.scenes import Scene
 
 _SOUND_M_S = 1540.0  # in soft tissue

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from fetalbeat.errors import InputError
-from fetalbeat.parameters import require
+from fetalbeat.core.errors import InputError
+from fetalbeat.core.parameters import require
 
 GATES = 3
 

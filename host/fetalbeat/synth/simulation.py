@@ -8,10 +8,10 @@ from enum import IntEnum, auto
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fetalbeat.arrays import Floats, Indexes
-from fetalbeat.beats import Beats
-from fetalbeat.parameters import require
-from fetalbeat.recording import Recording
+from fetalbeat.core.arrays import Floats, Indexes
+from fetalbeat.core.beats import Beats
+from fetalbeat.core.parameters import require
+from fetalbeat.core.recording import Recording
 from fetalbeat.synth.heart import heart_echoes
 from fetalbeat.synth.interference import artery_echoes, clutter, movement_echoes
 from fetalbeat.synth.rhythm import sinus_rhythm, with_ectopics

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from fetalbeat.core.recording import Recording, Source, select_channels
 from fetalbeat.formats.channels import find_named
 from fetalbeat.formats.choice import check_channel_count, check_waveform_rate
 from fetalbeat.formats.request import Request
-from fetalbeat.recording import Recording, Source, select_channels
 
 
 class Sound(NamedTuple):

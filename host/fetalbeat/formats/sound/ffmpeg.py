@@ -14,11 +14,11 @@ from typing import IO
 
 import numpy as np
 
-from fetalbeat.arrays import Floats
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.recording import Recording
 from fetalbeat.formats.limits import check_limits
 from fetalbeat.formats.request import Request
 from fetalbeat.formats.sound.decoded import Sound, as_recording, check_options
-from fetalbeat.recording import Recording
 
 # ffmpeg is told which of these it has, so that it never takes a file for a list of addresses.
 _CONTAINERS = {

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import soundfile
 
-from fetalbeat.arrays import Floats
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.recording import Recording
 from fetalbeat.formats.limits import check_limits
 from fetalbeat.formats.request import Request
 from fetalbeat.formats.sound.decoded import Sound, as_recording, check_options
 from fetalbeat.formats.sound.repairs import Repair, RepairedFile, find_repair
-from fetalbeat.recording import Recording
 
 _MARK = re.compile(
     rb"(RIFF|RIFX|RF64)....WAVE|riff\x2e\x91|FORM....AIF|caff\0|\.snd\0|fLaC|OggS|ID3[\2-\4]",

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbeat.beats import SHORTEST_MS, Beats
+from fetalbeat.core.beats import SHORTEST_MS, Beats
+from fetalbeat.core.recording import Recording
 from fetalbeat.formats.labels import SIGNAL_ROLES, words
 from fetalbeat.formats.request import Request
 from fetalbeat.formats.table.beat_list import read_beats
@@ -17,7 +18,6 @@ from fetalbeat.formats.table.pace import climbs_by_heartbeats, heartbeat_unit, r
 from fetalbeat.formats.table.signals import read_signals
 from fetalbeat.formats.table.text import is_text
 from fetalbeat.formats.table.times import is_counter, time_columns
-from fetalbeat.recording import Recording
 
 # A signal with an offset can have the values of intervals. This many rows are over an hour of
 # beats, but only 10 s of ECG, so from here on the user must say which they are.

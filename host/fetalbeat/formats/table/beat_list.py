@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fetalbeat.arrays import Flags, Floats, Indexes
-from fetalbeat.beats import Beats
+from fetalbeat.core.arrays import Flags, Floats, Indexes
+from fetalbeat.core.beats import Beats
 from fetalbeat.formats.channels import find_named
 from fetalbeat.formats.labels import names_mother, words
 from fetalbeat.formats.limits import MOST_HOURS, check_limits
@@ -23,7 +23,7 @@ from fetalbeat.formats.table.pace import (
     spans_in_ms,
 )
 from fetalbeat.formats.table.times import SECONDS_IN, is_counter, stated_unit, time_columns
-from fetalbeat.formats.wfdb_header import sample_rate_hz
+from fetalbeat.formats.wfdb.header import sample_rate_hz
 
 # Several times the beats of the longest and fastest recording.
 _MOST_ROWS = 3_000_000

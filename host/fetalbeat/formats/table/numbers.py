@@ -8,7 +8,7 @@ from tempfile import SpooledTemporaryFile
 
 import numpy as np
 
-from fetalbeat.arrays import Floats
+from fetalbeat.core.arrays import Floats
 from fetalbeat.formats.request import Request
 from fetalbeat.formats.table.cells import trimmed, value_of, without_suffix
 from fetalbeat.formats.table.layout import Column, Layout

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fetalbeat.arrays import Floats
-from fetalbeat.beats import LONGEST_MS, SHORTEST_MS
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import LONGEST_MS, SHORTEST_MS
 from fetalbeat.formats.table.layout import Column
 from fetalbeat.formats.table.numbers import Table
 from fetalbeat.formats.table.times import SECONDS_IN

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fetalbeat.arrays import Floats
+from fetalbeat.core.arrays import Floats
 from fetalbeat.formats.limits import check_limits
 from fetalbeat.formats.request import Request
 from fetalbeat.formats.runs import Runs

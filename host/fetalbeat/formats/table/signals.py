@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fetalbeat.arrays import Floats
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.recording import Recording
 from fetalbeat.formats.assembly import assemble
 from fetalbeat.formats.channels import Channel
 from fetalbeat.formats.request import Request
@@ -14,7 +15,6 @@ from fetalbeat.formats.table.numbers import Table
 from fetalbeat.formats.table.pace import RATE_ROUNDING, heartbeat_unit, is_even
 from fetalbeat.formats.table.sampling import find_sampling
 from fetalbeat.formats.table.times import SECONDS_IN, is_counter, stated_unit, time_columns
-from fetalbeat.recording import Recording
 
 # Nothing is sampled every 100 s, so whole steps from this size on are milliseconds.
 _FEWEST_MS_A_STEP = 100

@@ -1,0 +1,1 @@
+"""All that knows EDF and EDF+, for reading and for writing."""

@@ -1,0 +1,56 @@
+"""`Echo`: a recording as the board would have sampled it, for the published methods."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from fetalbeat.core.arrays import Q15, Floats
+from fetalbeat.core.recording import Recording
+from fetalbeat.methods.doppler.samples import Resampler
+
+# The level is set by the peak of nearly every tenth of a second, so that a click saturates
+# instead of pushing the heartbeat down into the last few bits.
+_PIECE_S = 0.1
+_LOUD_QUANTILE = 0.95
+# Two bits of headroom: for louder beats, and for the overshoot of the filters.
+_LOUD_LEVEL = 8192
+
+
+class Echo:
+    """A recording's first channel in 16 bits at `rate_hz`, with one gain from end to end.
+
+    Sample `n` lies at `n / rate_hz` seconds. The offset is removed, and missing samples are silent.
+    """
+
+    def __init__(self, recording: Recording, rate_hz: float) -> None:
+        self.rate_hz = rate_hz
+        self._recording = recording
+
+    def blocks(self) -> Iterator[Q15]:
+        """Yield the samples in order, in blocks of any size."""
+        offset, gain = self._scale
+        for block in self._resampled():
+            yield np.clip(np.rint((block - offset) * gain), -32768, 32767).astype(np.int16)
+
+    @cached_property
+    def _scale(self) -> tuple[float, float]:
+        size = round(_PIECE_S * self.rate_hz)
+        levels: list[tuple[float, float, float]] = []
+        for block in self._resampled():
+            pieces = np.array_split(block, max(1, len(block) // size))
+            levels += [(piece.min(), piece.mean(), piece.max()) for piece in pieces]
+        live = np.array([level for level in levels if level[0] < level[2]])
+        if len(live) == 0:
+            return 0.0, 0.0
+        offset = float(np.median(live[:, 1]))
+        peaks = np.abs(live - offset).max(axis=1)
+        return offset, _LOUD_LEVEL / float(np.quantile(peaks, _LOUD_QUANTILE))
+
+    def _resampled(self) -> Iterator[Floats]:
+        resampler = Resampler(self._recording.rate_hz, self.rate_hz)
+        for block in self._recording.blocks():
+            if len(ready := resampler.process(block[:, 0])):
+                yield ready
+        if len(tail := resampler.process(np.empty(0), last=True)):
+            yield tail

@@ -1,0 +1,105 @@
+"""A folder of results, whose files are replaced together.
+
+summary.json lists the other files with their digests. That is how a later run tells the files of
+an earlier one from the user's own.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from fetalbeat.core.errors import InputError
+
+SUMMARY = "summary.json"
+
+# A fixed name, so that the draft of a killed process is cleared by the next attempt.
+_DRAFT = ".fetalbeat.part"
+
+
+def digest(path: Path) -> str:
+    """Return the SHA-256 of a file."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def listed_digests(folder: Path) -> dict[str, object]:
+    """Return the files that the folder's summary lists, by name, each with its digest."""
+    path = folder / SUMMARY
+    try:
+        summary = json.loads(path.read_bytes()) if path.is_file() else {}
+        return dict(summary["files"]) if "median_bpm" in summary else {}
+    except (OSError, ValueError, LookupError, TypeError):  # another program's
+        return {}
+
+
+def saved_files(folder: Path) -> list[Path]:
+    """Return the files that the folder's summary lists, and that are still as they were written."""
+    listed = listed_digests(folder)
+    try:
+        found = [path for path in folder.iterdir() if path.name in listed and path.is_file()]
+        return [path for path in found if digest(path) == listed[path.name]]
+    except OSError:
+        return []
+
+
+def check_writable(folder: Path, names: Iterable[str]) -> None:
+    """Refuse a folder in which files of these names cannot be written. Nothing is made."""
+    with refusing_unwritable(folder):
+        nearest = next(filter(os.path.lexists, (folder, *folder.parents)))
+        if not nearest.is_dir():
+            raise InputError(f"{nearest}: is not a folder. Choose another place for the results.")
+        TemporaryFile(dir=nearest).close()
+        for name in names:
+            if (folder / name).is_dir():
+                raise InputError(f"{folder / name}: is a folder. Move it, or choose another place.")
+
+
+def check_spares(source: Path, folder: Path, names: Iterable[str]) -> None:
+    """Refuse a folder in which saving files of these names would replace or remove the input."""
+    for path in (*(folder / name for name in names), *saved_files(folder)):
+        try:
+            same = path.samefile(source)
+        except (OSError, ValueError):  # one of them is no file
+            continue
+        if same:
+            raise InputError(
+                f"{source}: results in {folder} would replace this input. Choose another folder."
+            )
+
+
+@contextmanager
+def replacing_results(folder: Path) -> Iterator[Path]:
+    """Yield an empty draft folder, whose files replace the results if the block ends well.
+
+    The old summary goes before any new file comes, and the new one comes last, so that a folder
+    with a summary never holds a mix of two runs.
+    """
+    draft = folder / _DRAFT
+    with refusing_unwritable(folder):
+        shutil.rmtree(draft, ignore_errors=True)
+        try:
+            draft.mkdir(parents=True)
+            yield draft
+            for path in (*saved_files(folder), folder / SUMMARY):
+                path.unlink(missing_ok=True)
+            for path in sorted(draft.iterdir(), key=lambda path: path.name == SUMMARY):
+                path.replace(folder / path.name)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+
+@contextmanager
+def refusing_unwritable(folder: Path) -> Iterator[None]:
+    """Turn an `OSError` in the block into a refusal of the folder."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{folder}: results cannot be written here ({error.strerror or error}). "
+            "Choose another folder, or close the program that holds its files."
+        ) from error

@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+
+from fetalbeat.core.beats import Beats
+from fetalbeat.measures.dawes_redman import dawes_redman
+from fetalbeat.measures.variability import record_indices
+from tests.measures.rhythms import bump, following, without
+
+# Each list fills one epoch of 3.75 s exactly.
+SLOW, FAST = [3750 / 9] * 9, [375.0] * 10
+
+
+def by_epoch(epochs):
+    """Beats that start just before 0 s, so that no sample falls on an epoch's edge."""
+    intervals_ms = [interval for epoch in epochs for interval in epoch]
+    return Beats.from_times(np.cumsum([-1, *intervals_ms]) / 1000)
+
+
+def stv_ms(beats):
+    return record_indices(beats)["DAWES_REDMAN_STV"]
+
+
+def test_stv_is_the_mean_step_between_epochs():
+    assert stv_ms(by_epoch([SLOW, FAST] * 40)) == pytest.approx(3750 / 9 - 375)
+
+
+def test_stv_of_a_sine_wave_is_that_of_its_epoch_means():
+    beats = following(lambda t: 60_000 / (430 + 10 * np.sin(2 * np.pi * t / 37)), 600)
+    # Averaging over a share x of the cycle keeps sinc(x) of the 10 ms, and the mean step of a sine
+    # over that share is 2 sin(pi x) * 2 / pi.
+    share = 3.75 / 37
+    expected_ms = 10 * np.sinc(share) * 2 * np.sin(np.pi * share) * 2 / np.pi
+    assert stv_ms(beats) == pytest.approx(expected_ms, rel=0.02)
+
+
+def test_a_gap_does_not_leak_into_the_stv():
+    beats = by_epoch([SLOW] * 8 + [FAST] * 8)
+    assert stv_ms(beats) > 2
+    assert stv_ms(without(beats, 26, 34)) == pytest.approx(0, abs=1e-6)
+
+
+def test_a_missed_beat_is_dropped():
+    beats = Beats.from_intervals([430] * 60 + [860] + [430] * 70)
+    assert stv_ms(beats) == pytest.approx(0, abs=1e-6)
+
+
+def test_a_true_jump_of_the_rate_is_followed():
+    found = dawes_redman(Beats.from_intervals([400] * 900 + [800] * 60 + [400] * 900))
+    assert len(found.decelerations) == 1
+
+
+def test_rates_above_200_bpm_give_no_value():
+    assert stv_ms(following(lambda t: 210, 120)) is None
+
+
+@pytest.mark.parametrize(
+    ("length_s", "bpm", "accelerations", "decelerations"),
+    [
+        (30, 18, 1, 0),
+        (30, 8, 0, 0),
+        (8, 25, 0, 0),
+        (90, -16, 0, 1),
+        (45, -16, 0, 0),
+        (45, -30, 0, 1),
+        (20, -40, 0, 0),
+    ],
+)
+def test_episodes_must_be_long_and_large_enough(length_s, bpm, accelerations, decelerations):
+    found = dawes_redman(following(lambda t: 140 + bump(t, 600, length_s, bpm), 1200))
+    assert (len(found.accelerations), len(found.decelerations)) == (accelerations, decelerations)
+    for episode in found.accelerations + found.decelerations:
+        assert episode == pytest.approx((600, 600 + length_s), abs=8)
+
+
+def test_a_deceleration_spares_the_baseline_and_takes_its_minutes_out():
+    found = dawes_redman(following(lambda t: 140 + bump(t, 610, 90, -60), 1200))
+    assert np.nanmax(np.abs(found.baseline_bpm - 140)) < 3
+    assert set(range(20)) - set(found.stv_by_minute_ms) == {10, 11}
+
+
+def test_loss_at_the_bottom_does_not_hide_a_deceleration():
+    beats = following(lambda t: 140 + bump(t, 600, 60, -40), 1200)
+    assert len(dawes_redman(without(beats, 622, 638)).decelerations) == 1
+
+
+def test_two_dips_far_apart_are_not_joined_across_a_loss():
+    beats = following(lambda t: 140 + bump(t, 600, 40, -30) + bump(t, 700, 40, -30), 1200)
+    assert dawes_redman(without(beats, 620, 720)).decelerations == ()
+
+
+def test_epochs_far_from_the_baseline_are_dropped():
+    beats = by_epoch([FAST] * 39 + [[3750 / 7] * 7] + [FAST] * 40)
+    assert dawes_redman(beats).stv_by_minute_ms[2] == pytest.approx(0, abs=1e-6)
+
+
+def test_a_minute_far_above_the_mean_is_left_out():
+    beats = by_epoch([FAST] * 80 + [SLOW, FAST] * 8 + [FAST] * 80)
+    assert set(range(11)) - set(dawes_redman(beats).stv_by_minute_ms) == {5}
+
+
+def test_the_baseline_follows_a_drift_over_hours():
+    found = dawes_redman(following(lambda t: 125 + 40 * t / 21_600 + 2 * np.sin(t / 5), 21_600))
+    assert np.nanmax(np.abs(found.baseline_bpm - (125 + 40 * found.time_s / 21_600))) < 2
+    assert found.accelerations == found.decelerations == ()
