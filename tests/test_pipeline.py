@@ -9,7 +9,7 @@ from fetalbeat.synth import simulate
 def test_the_public_names_are_these_and_all_are_documented():
     assert set(fetalbeat.__all__) == {
         *("analyze", "compare", "plot", "read", "save"),
-        *("Analysis", "Beats", "Comparison", "InputError", "Recording", "Stream"),
+        *("Analysis", "Beats", "Comparison", "Event", "InputError", "Recording", "Stream"),
     }
     assert all(getattr(fetalbeat, name).__doc__ for name in fetalbeat.__all__)
     assert not hasattr(fetalbeat, "analyse")

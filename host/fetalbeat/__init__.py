@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fetalbeat import plot
     from fetalbeat.core.beats import Beats
     from fetalbeat.core.errors import InputError
+    from fetalbeat.core.events import Event
     from fetalbeat.core.recording import Recording
     from fetalbeat.formats import read
     from fetalbeat.measures.analysis import Analysis
@@ -28,6 +29,7 @@ __all__ = [
     "Analysis",
     "Beats",
     "Comparison",
+    "Event",
     "InputError",
     "Recording",
     "Stream",
@@ -43,6 +45,7 @@ _HOMES = {
     "Analysis": "measures.analysis",
     "Beats": "core.beats",
     "Comparison": "measures.comparison",
+    "Event": "core.events",
     "InputError": "core.errors",
     "Recording": "core.recording",
     "Stream": "methods.doppler.stream",

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from fetalbeat.core.arrays import Flags, Floats, as_floats
 from fetalbeat.core.errors import InputError
+from fetalbeat.core.events import Event
 
 # 240 to 50 bpm, the measurable range of Jezewski et al. 2011.
 SHORTEST_MS = 250.0
@@ -36,6 +37,8 @@ class Beats:
     """What a user of these beats should know."""
     maternal: "Beats | None" = None
     """The mother's beats, from a method that measures them too."""
+    events: tuple[Event, ...] = ()
+    """What only the method can know, such as which gate it used. See `Analysis.events`."""
 
     def __post_init__(self) -> None:
         columns = {"time_s": float, "interval_ms": float, "quality": float, "valid": bool}

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from fetalbeat.core.beats import Beats, ends_s, valid_time_s
+from fetalbeat.core.events import Event
 from fetalbeat.core.kinds import Kind
 from fetalbeat.core.recording import Recording
+from fetalbeat.measures.catalogue import find_events
 from fetalbeat.measures.variability import record_indices
 
 
@@ -54,3 +56,8 @@ class Analysis:
     def indices(self) -> dict[str, float | None]:
         """Each variability index by name, as the mean over the usable minutes."""
         return record_indices(self.beats)
+
+    @cached_property
+    def events(self) -> tuple[Event, ...]:
+        """What happened during the recording, in time order."""
+        return find_events(self.beats, self.recording)
