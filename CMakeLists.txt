@@ -2,7 +2,12 @@
 cmake_minimum_required(VERSION 3.25)
 project(fetalbeat LANGUAGES C)
 
-set(CMAKE_C_STANDARD 99)
+# The code is C99. MSVC has no switch for that standard, and knows `restrict` only from C11 on.
+if(MSVC)
+  set(CMAKE_C_STANDARD 11)
+else()
+  set(CMAKE_C_STANDARD 99)
+endif()
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 

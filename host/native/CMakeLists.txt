@@ -1,7 +1,11 @@
 # The extension fetalbeat.kernels._native.
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 
-# What Python may call. A header comes after those that it includes.
+# Every C file in this folder is built, and Python may call what every header here declares.
+file(GLOB host_sources CONFIGURE_DEPENDS *.c)
+file(GLOB host_headers CONFIGURE_DEPENDS *.h)
+
+# What Python may call outside this folder.
 set(headers
   shared_c/history.h
   shared_c/fir.h
@@ -12,10 +16,9 @@ set(headers
   shared_c/frame.h
   shared_c/message.h
   firmware/pc/pc.h
-  host/native/rows.h
-  host/native/sliding.h
 )
 list(TRANSFORM headers PREPEND ${PROJECT_SOURCE_DIR}/)
+list(APPEND headers ${host_headers})
 
 set(generator ${CMAKE_CURRENT_SOURCE_DIR}/make_binding.py)
 set(binding ${CMAKE_CURRENT_BINARY_DIR}/_native.c)
@@ -26,7 +29,7 @@ add_custom_command(
   VERBATIM
 )
 
-add_library(fb_host STATIC rows.c sliding.c)
+add_library(fb_host STATIC ${host_sources})
 target_link_libraries(fb_host PUBLIC fb_shared)
 target_include_directories(fb_host PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(fb_host PRIVATE ${FB_WARNINGS})

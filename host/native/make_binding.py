@@ -5,6 +5,7 @@ The declarations are read from the headers themselves, so the two cannot drift a
 
 import re
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 from cffi import FFI
@@ -13,6 +14,21 @@ from cffi import FFI
 UNREADABLE_DIRECTIVE = re.compile(
     r"^#(?!define \w+ +(?:0x[0-9A-Fa-f]+|\d+)[uUlL]* *(?:/\*|$))(?:.*\\\n)*.*", re.MULTILINE
 )
+INCLUDE = re.compile(r'^#include "(.+)"', re.MULTILINE)
+
+
+def in_include_order(headers: list[Path]) -> list[Path]:
+    """Put each header after those that it includes, since cffi must see a type before its use."""
+    by_name = {header.name: header for header in headers}
+    includes = {
+        header: [
+            by_name[name]
+            for name in INCLUDE.findall(header.read_text(encoding="utf-8"))
+            if name in by_name
+        ]
+        for header in headers
+    }
+    return list(TopologicalSorter(includes).static_order())
 
 
 def write_binding(output: str, headers: list[Path]) -> None:
@@ -25,4 +41,4 @@ def write_binding(output: str, headers: list[Path]) -> None:
 
 
 if __name__ == "__main__":
-    write_binding(sys.argv[1], [Path(name) for name in sys.argv[2:]])
+    write_binding(sys.argv[1], in_include_order([Path(name) for name in sys.argv[2:]]))
