@@ -3,20 +3,10 @@
 from tests.browser import browser, page  # noqa: F401
 """
 
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import sync_playwright
 
-
-def program(*names):
-    """Return the first of these programs on PATH. Without one, skip the test; in CI, fail it."""
-    for name in names:
-        if path := shutil.which(name):
-            return path
-    stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-    return stop(f"{names[0]} is not on PATH")
+from tests.tools import program
 
 
 # Not for the session: while Playwright runs, no other test could start an event loop.

@@ -10,6 +10,7 @@ import pytest
 import fetalbeat
 from fetalbeat.device import Link, VirtualBoard
 from tests.emulator.scenarios import analyze_stream, listen
+from tests.tools import module
 
 PROGRAM = Path(__file__).parents[2] / "firmware" / "bench_source" / "main.py"
 PYBOARD_HEAP = "90K"  # a pyboard 1.1 has about 100 KiB
@@ -18,7 +19,7 @@ PYBOARD_HEAP = "90K"  # a pyboard 1.1 has about 100 KiB
 @pytest.fixture(scope="module")
 def played():
     """What the two DACs are told, when MicroPython runs the program."""
-    pytest.importorskip("micropython_unix")
+    module("micropython_unix")
     printed = subprocess.run(
         [sys.executable, "-m", "micropython_unix", "-X", f"heapsize={PYBOARD_HEAP}", PROGRAM],
         env=os.environ | {"MICROPYPATH": str(Path(__file__).parent)},

@@ -6,8 +6,9 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
-import pytest
 from filelock import FileLock
+
+from tests.tools import program
 
 ROOT = Path(__file__).parents[2]
 
@@ -17,10 +18,9 @@ ENVIRONMENT = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep +
 
 def build_elf(tmp_path_factory, compiler=""):
     """Build once for all of pytest's workers, by default with the compiler that `make` takes."""
-    has_gcc = shutil.which("arm-none-eabi-gcc")
-    compiler = compiler or ("gcc" if has_gcc else "zig")
-    if compiler == "gcc" and not has_gcc:
-        pytest.skip("arm-none-eabi-gcc is not installed")
+    compiler = compiler or ("gcc" if shutil.which("arm-none-eabi-gcc") else "zig")
+    if compiler == "gcc":
+        program("arm-none-eabi-gcc")
 
     base = tmp_path_factory.getbasetemp()
     folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"{compiler}-firmware"

@@ -14,6 +14,7 @@ from tests.emulator.scenarios import (
     full_scale_noise,
     listen,
 )
+from tests.tools import program
 
 BUDGET_PER_S = 8e6  # a fifth of a 40-MIPS dsPIC
 
@@ -54,12 +55,12 @@ def test_the_counter_agrees_with_unicorns_own_count():
     assert counter.total == 3000  # the last block is counted whole
 
 
-@pytest.mark.skipif(not shutil.which("arm-none-eabi-objcopy"), reason="needs GNU objcopy")
 def test_the_bin_is_what_objcopy_makes(each_elf, tmp_path, capsys):
     copy = tmp_path / "fetalbeat.elf"
     shutil.copy(each_elf, copy)
     image.main(copy)
-    subprocess.run(["arm-none-eabi-objcopy", "-O", "binary", copy, tmp_path / "gnu"], check=True)
+    objcopy = program("arm-none-eabi-objcopy")
+    subprocess.run([objcopy, "-O", "binary", copy, tmp_path / "gnu"], check=True)
     expected = (tmp_path / "gnu").read_bytes()
     assert (tmp_path / "fetalbeat.bin").read_bytes() == expected
     assert f" {len(expected)} bytes" in capsys.readouterr().out

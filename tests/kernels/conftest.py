@@ -8,6 +8,7 @@ from benchmarks.speed.machine import COMPILERS, build_kernels
 from tests import sanitizers
 from tests.kernels.emulated import EmulatedDriver
 from tests.kernels.strategies import joined
+from tests.tools import missing
 
 
 @pytest.fixture(scope="session", params=["plain", "avx2", "m4-gcc", "m4-zig"])
@@ -20,7 +21,7 @@ def run(request, tmp_path_factory):
 
 def _emulated(compiler, folder):
     if compiler not in COMPILERS:
-        pytest.skip("arm-none-eabi-gcc is not installed")
+        missing("arm-none-eabi-gcc is not on the PATH")
     elf = build_kernels(folder, compiler)
     assert b"fb_m4_filter" in elf.read_bytes()
     return EmulatedDriver(elf)
