@@ -102,11 +102,18 @@ def test_the_boards_recording_needs_no_options(tmp_path, gates):
     }
     notes = [(1.5, 0.5, board.GAP_TEXT), (2, 1.25, board.GAP_TEXT), (4, None, "Mark")]
     recording = read(path := write_edf(tmp_path / "live.edf", signals, notes))
-    assert (recording.kind, recording.channels, recording.warnings) == ("doppler", ("Doppler",), ())
+    assert (recording.kind, recording.warnings) == ("doppler", ())
+    assert recording.channels == (*gates, "Doppler")
     assert (recording.gaps, recording.marks) == (((1.5, 3.25),), ((4, "Mark"),))
-    assert_array_equal(recording.samples()[:, 0], np.where(echo == -32768, np.nan, echo))
+    assert_array_equal(recording.samples()[:, -1], np.where(echo == -32768, np.nan, echo))
     for gate in gates:
         assert np.isnan(read(path, channels=[gate]).samples(1.5, 3.25)).all()
+
+
+def test_three_gates_come_together_in_order_of_depth(tmp_path):
+    signals = {label: (noise(600)[:, 0], 300, "") for label in reversed(board.GATE_LABELS)}
+    recording = read(write_edf(tmp_path / "gates.edf", signals))
+    assert (recording.channels, recording.warnings) == (board.GATE_LABELS, ())
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from fetalbeat.formats.channels import (
     listed,
     scan,
 )
+from fetalbeat.formats.edf.board import DOPPLER_LABEL, GATE_LABELS
 from fetalbeat.formats.labels import SIGNAL_ROLES, unit_of
 from fetalbeat.formats.request import Request
 
@@ -120,6 +121,11 @@ def _unnamed(request: Request, channels: Sequence[Channel], fetch: Fetch) -> Cho
     ]
     if kind == "abdominal-ecg":
         return Choice(kind, taken, warnings)
+    by_label = {channel.label: channel for channel in taken}
+    if kind == "doppler" and by_label.keys() >= set(GATE_LABELS):
+        # The method follows the heart from one depth gate to another.
+        labels = [label for label in (*GATE_LABELS, DOPPLER_LABEL) if label in by_label]
+        return Choice(kind, [by_label[label] for label in labels], warnings)
     best, *spare = _best_first(kind, taken, fetch)
     if spare:
         warnings.append(

@@ -14,7 +14,6 @@ from fetalbeat.core.arrays import Floats
 from fetalbeat.core.recording import Gap, Recording
 from fetalbeat.formats.assembly import assemble
 from fetalbeat.formats.channels import Channel
-from fetalbeat.formats.edf import board
 from fetalbeat.formats.edf.annotations import read_annotations
 from fetalbeat.formats.edf.header import SAMPLE_BYTES, Header, Signal, read_header
 from fetalbeat.formats.limits import check_limits
@@ -84,10 +83,6 @@ def _usable_signals(request: Request, header: Header) -> tuple[list[Signal], lis
         for signal in sampled
         if signal not in usable
     ]
-    labels = {signal.label for signal in usable}
-    if {board.DOPPLER_LABEL, board.CHOSEN_GATE_LABEL} <= labels and not request.channels:
-        # The board has already chosen among its gates, so they are no rivals worth a warning.
-        usable = [signal for signal in usable if signal.label not in board.GATE_LABELS]
     return usable, warnings
 
 
