@@ -14,6 +14,15 @@ from fetalbeat.core.events import Event
 SHORTEST_MS = 250.0
 LONGEST_MS = 1200.0
 
+# The default methods measure 40 to 300 bpm. A heart at either end still varies by a few per cent.
+FASTEST_MS = 190.0
+SLOWEST_MS = 1600.0
+
+# A missed or an extra beat gives one or two odd intervals. A heart at such a rate gives a run of
+# them, each close to the last.
+_STEADY_RUN = 5
+_STEADY_SHARE = 0.1
+
 # Published methods nudge their time markers, so neighbours need not meet exactly. A beat that was
 # left out leaves a hole of at least the shortest interval; half of that tells the two apart.
 _NEIGHBOUR_SLACK_S = SHORTEST_MS / 2000
@@ -55,13 +64,11 @@ class Beats:
 
     @classmethod
     def from_times(cls, times_s: ArrayLike) -> "Beats":
-        """Take beat times as they are; only intervals outside 250 to 1200 ms are invalid."""
+        """Take beat times as they are. An interval outside 250 to 1200 ms is invalid, unless it
+        belongs to a steady run at 40 to 300 bpm."""
         times = _as_list(times_s, "Beat times")
         intervals_ms = np.diff(times) * 1000
-        valid = (intervals_ms > SHORTEST_MS - _ROUNDING_MS) & (
-            intervals_ms < LONGEST_MS + _ROUNDING_MS
-        )
-        return cls(times[:-1], intervals_ms, np.ones_like(intervals_ms), valid)
+        return cls(times[:-1], intervals_ms, np.ones_like(intervals_ms), plausible(intervals_ms))
 
     @classmethod
     def from_intervals(cls, intervals_ms: ArrayLike) -> "Beats":
@@ -99,6 +106,16 @@ def _as_list(values: ArrayLike, what: str) -> Floats:
     if array.ndim != 1:
         raise InputError(f"{what} must be a flat list, not of shape {array.shape}.")
     return array
+
+
+def plausible(intervals_ms: Floats) -> Flags:
+    """Flag the successive intervals that a heart can have made, as `Beats.from_times` does."""
+    usual = (intervals_ms > SHORTEST_MS - _ROUNDING_MS) & (intervals_ms < LONGEST_MS + _ROUNDING_MS)
+    possible = (intervals_ms >= FASTEST_MS) & (intervals_ms <= SLOWEST_MS)
+    steps_ms = np.abs(np.diff(intervals_ms, prepend=np.nan))
+    runs = np.cumsum(~(steps_ms <= _STEADY_SHARE * intervals_ms))
+    flags: Flags = usual | (possible & (np.bincount(runs)[runs] >= _STEADY_RUN))
+    return flags
 
 
 def join(parts: Iterable[Beats]) -> Beats:
