@@ -8,10 +8,10 @@ from pathlib import Path
 from subprocess import DEVNULL
 from typing import NamedTuple
 
+import dask
 import psutil
 import pytest
 
-from fetalbeat.batch import cluster as cluster_module
 from tests.batch.studies import (
     TIMEOUT_S,
     contents,
@@ -128,9 +128,8 @@ def test_a_file_that_dask_gives_up_on_gets_a_row_with_an_error(tmp_path, monkeyp
 
 
 @pytest.mark.parametrize("port", ["closed", "silent"])
-def test_a_scheduler_that_does_not_answer_gives_one_message(cli, monkeypatch, port):
-    monkeypatch.setattr(cluster_module, "_CONNECT_S", 0.2)
-    with socket.socket() as ours:
+def test_a_scheduler_that_does_not_answer_gives_one_message(cli, port):
+    with dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}), socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         if port == "silent":
             ours.listen()
@@ -152,4 +151,4 @@ def test_without_dask_the_message_says_what_to_install(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     outcome = cli("batch", write_beats("a.txt"), "--out", "out", "--scheduler", "unused")
     assert outcome.status == 2
-    assert "pip install 'fetalbeat[cluster]'" in outcome.err
+    assert 'pip install "dask[distributed]"' in outcome.err

@@ -1,11 +1,14 @@
 """Standard output that goes nowhere, in a real process."""
 
+import errno
 import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from fetalbeat.cli.terminal import is_closed_pipe, quoted
 
 ANALYZE = ["analyze", "beats.txt", "--no-report"]
 
@@ -59,3 +62,22 @@ def test_a_full_standard_output_gets_one_message_and_costs_no_result():
 
 def test_the_short_help_option_is_known(cli):
     assert cli("analyze", "-h").out == cli("analyze", "--help").out != ""
+
+
+@pytest.mark.parametrize(("platform", "closed"), [("win32", True), ("linux", False)])
+def test_only_on_windows_does_einval_mean_a_closed_pipe(monkeypatch, platform, closed):
+    monkeypatch.setattr(sys, "platform", platform)
+    assert is_closed_pipe(OSError(errno.EINVAL, "Invalid argument")) == closed
+
+
+@pytest.mark.parametrize(
+    ("platform", "word", "typed"),
+    [
+        ("win32", r"C:\data\a-1.edf", r"C:\data\a-1.edf"),
+        ("win32", r"my data\a&b.edf", r'"my data\a&b.edf"'),
+        ("linux", "my data/$a.edf", "'my data/$a.edf'"),
+    ],
+)
+def test_a_printed_command_is_quoted_for_the_systems_shell(monkeypatch, platform, word, typed):
+    monkeypatch.setattr(sys, "platform", platform)
+    assert quoted(word) == typed

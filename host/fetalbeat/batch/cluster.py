@@ -16,9 +16,6 @@ from fetalbeat.batch.job import Job, Outcome
 from fetalbeat.batch.processes import death, dismiss_idle_workers, run_in_worker
 from fetalbeat.core.errors import InputError
 
-# Dask's own 30 s is a long wait to learn of a typing error.
-_CONNECT_S = 5
-
 
 class Cluster:
     """A connection to a scheduler. Get one from `connect`."""
@@ -73,13 +70,13 @@ def connect(address: str) -> Iterator[Cluster]:
         from distributed import Client
     except ImportError as error:
         raise InputError(
-            "--scheduler needs Dask, which is not installed. Run: pip install 'fetalbeat[cluster]'"
+            '--scheduler needs Dask, which is not installed. Run: pip install "dask[distributed]"'
         ) from error
 
     with _without_logs():
         try:
             asyncio.run(_greet(address))
-            client: Any = Client(address, timeout=_CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
+            client: Any = Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
         except Exception as error:  # Dask has many ways to refuse an address
             raise InputError(
                 f"{address}: no Dask scheduler answers ({_cause(error)}). "
@@ -91,10 +88,14 @@ def connect(address: str) -> Iterator[Cluster]:
 
 async def _greet(address: str) -> None:
     """`Client` waits for ever on a silent port, and leaves a traceback after a bad address."""
+    from dask import config
+    from dask.utils import parse_timedelta
     from distributed import Security, rpc
 
+    # Dask's own setting, so that users of a busy scheduler can raise it where they are used to.
+    patience_s = parse_timedelta(config.get("distributed.comm.timeouts.connect"))
     credentials = Security().get_connection_args("client")  # type: ignore[no-untyped-call]
-    async with asyncio.timeout(_CONNECT_S), rpc(address, connection_args=credentials) as scheduler:  # type: ignore[no-untyped-call]
+    async with asyncio.timeout(patience_s), rpc(address, connection_args=credentials) as scheduler:  # type: ignore[no-untyped-call]
         await scheduler.identity()
 
 

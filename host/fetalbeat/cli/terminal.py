@@ -1,6 +1,9 @@
 """Printing: users' text stays text, and long work shows its progress."""
 
+import errno
 import os
+import re
+import shlex
 import sys
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -21,6 +24,20 @@ def printable(text: str) -> str:
     return shown.encode(encoding, "backslashreplace").decode(encoding)
 
 
+def quoted(word: str) -> str:
+    """Return a word as it must be typed in a command, in the shells of this system."""
+    if sys.platform == "win32":  # cmd.exe knows no single quotes, and no file name has double ones
+        return word if re.fullmatch(r"[\w.:/\\-]+", word) else f'"{word}"'
+    return shlex.quote(word)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Say whether a write failed because its reader has left. Windows reports that as EINVAL."""
+    return isinstance(error, BrokenPipeError) or (
+        sys.platform == "win32" and error.errno == errno.EINVAL
+    )
+
+
 def say(line: str) -> None:
     """Print one line to standard output. That its reader has left, as `head` does, is no fault."""
     try:
@@ -28,7 +45,7 @@ def say(line: str) -> None:
     except OSError as error:
         # Or Python would try the same write again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
+        if not is_closed_pipe(error):
             raise InputError(
                 f"standard output cannot be written ({error.strerror}). Send it elsewhere."
             ) from error

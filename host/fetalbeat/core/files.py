@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or absent."""
+"""Writing a file so that it is either whole or absent, and asking first whether one can be."""
 
 import os
 from collections.abc import Iterator
@@ -37,3 +37,13 @@ def write_text(path: Path, text: str) -> None:
     with replacing(path) as draft:
         # A file name that is not valid Unicode must not cost the user their results.
         draft.write_bytes(text.encode("utf-8", errors="replace"))
+
+
+def check_can_write_in(folder: Path) -> None:
+    """Raise `OSError` if no file can be made in a folder. Nothing is left behind.
+
+    `tempfile` does not serve: on Windows it answers a refusal by trying 2**31 other names.
+    """
+    probe = folder / f".fetalbeat-{os.urandom(8).hex()}"
+    probe.touch(exist_ok=False)
+    probe.unlink()

@@ -9,11 +9,11 @@ import json
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from tempfile import TemporaryFile
 
 from fetalbeat.core.errors import InputError
+from fetalbeat.core.files import check_can_write_in
 
 SUMMARY = "summary.json"
 
@@ -53,7 +53,7 @@ def check_writable(folder: Path, names: Iterable[str]) -> None:
         nearest = next(filter(os.path.lexists, (folder, *folder.parents)))
         if not nearest.is_dir():
             raise InputError(f"{nearest}: is not a folder. Choose another place for the results.")
-        TemporaryFile(dir=nearest).close()
+        check_can_write_in(nearest)
         for name in names:
             if (folder / name).is_dir():
                 raise InputError(f"{folder / name}: is a folder. Move it, or choose another place.")
@@ -74,23 +74,35 @@ def check_spares(source: Path, folder: Path, names: Iterable[str]) -> None:
 
 @contextmanager
 def replacing_results(folder: Path) -> Iterator[Path]:
-    """Yield an empty draft folder, whose files replace the results if the block ends well.
-
-    The old summary goes before any new file comes, and the new one comes last, so that a folder
-    with a summary never holds a mix of two runs.
-    """
+    """Yield an empty draft folder, whose files replace the results if the block ends well."""
     draft = folder / _DRAFT
+    new, old = draft / "new", draft / "old"
     with refusing_unwritable(folder):
         shutil.rmtree(draft, ignore_errors=True)
         try:
-            draft.mkdir(parents=True)
-            yield draft
-            for path in (*saved_files(folder), folder / SUMMARY):
-                path.unlink(missing_ok=True)
-            for path in sorted(draft.iterdir(), key=lambda path: path.name == SUMMARY):
-                path.replace(folder / path.name)
+            new.mkdir(parents=True)
+            old.mkdir()
+            yield new
+            _exchange(folder, new, old)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
+
+
+def _exchange(folder: Path, new: Path, old: Path) -> None:
+    """Move the earlier results into `old` and those in `new` into their place, or undo it all.
+
+    Windows refuses to move a file that another program has open, so any move may fail. The old
+    summary goes first and the new one comes last: a folder with a summary never mixes two runs.
+    """
+    coming = sorted((path.name for path in new.iterdir()), key=lambda name: name == SUMMARY)
+    going = dict.fromkeys([SUMMARY, *coming, *(path.name for path in saved_files(folder))])
+    moves = [(folder / name, old / name) for name in going if os.path.lexists(folder / name)]
+    moves += [(new / name, folder / name) for name in coming]
+    with ExitStack() as undo:
+        for source, target in moves:
+            source.replace(target)
+            undo.callback(target.replace, source)
+        undo.pop_all()
 
 
 @contextmanager
