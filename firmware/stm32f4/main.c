@@ -57,8 +57,13 @@ int main(void)
         if (fb_app_poll(&app)) {
             watchdog_feed();
         } else {
-            /* A block that completes just before this waits one tick more, which is harmless. */
-            __asm__ volatile("wfi" ::: "memory");
+            /* A block that completes just before this waits one tick more, which is harmless.
+             * Without the NOPs, the core can fetch wrong instructions as it wakes, once a debugger
+             * has set DBG_SLEEP (ST's errata sheet ES0182, 2.1.3). */
+            __asm__ volatile("wfi\n"
+                             "nop\n"
+                             "nop\n"
+                             "nop" ::: "memory");
         }
     }
 }

@@ -5,7 +5,7 @@
 #include "registers.h"
 
 #define AF_TIM1_TIM2 1u
-#define AF_TIM8 3u
+#define AF_TIM8_TO_TIM11 3u
 #define AF_USART2 7u
 
 static void set_field(volatile uint32_t *reg, uint32_t index, uint32_t width, uint32_t value)
@@ -31,13 +31,13 @@ void pins_connect(void)
 {
     clock_enable(&RCC_AHB1ENR, RCC_AHB1ENR_GPIOA | RCC_AHB1ENR_GPIOB | RCC_AHB1ENR_GPIOC);
 
-    connect_digital(GPIOA, 8, AF_TIM1_TIM2, GPIO_PUPDR_DOWN);  /* TIM1_CH1: burst */
-    connect_digital(GPIOC, 6, AF_TIM8, GPIO_PUPDR_DOWN);       /* TIM8_CH1: reference */
-    connect_digital(GPIOB, 8, AF_TIM1_TIM2, GPIO_PUPDR_DOWN);  /* TIM2_CH1: shallow strobe */
-    connect_digital(GPIOB, 9, AF_TIM1_TIM2, GPIO_PUPDR_DOWN);  /* TIM2_CH2: middle strobe */
-    connect_digital(GPIOB, 10, AF_TIM1_TIM2, GPIO_PUPDR_DOWN); /* TIM2_CH3: deep strobe */
-    connect_digital(GPIOA, 2, AF_USART2, GPIO_PUPDR_UP);       /* USART2_TX */
-    connect_digital(GPIOA, 3, AF_USART2, GPIO_PUPDR_UP);       /* USART2_RX */
+    connect_digital(GPIOA, 8, AF_TIM1_TIM2, GPIO_PUPDR_DOWN);     /* TIM1_CH1: burst */
+    connect_digital(GPIOC, 6, AF_TIM8_TO_TIM11, GPIO_PUPDR_DOWN); /* TIM8_CH1: reference */
+    connect_digital(GPIOB, 8, AF_TIM8_TO_TIM11, GPIO_PUPDR_DOWN); /* TIM10_CH1: shallow strobe */
+    connect_digital(GPIOB, 9, AF_TIM8_TO_TIM11, GPIO_PUPDR_DOWN); /* TIM11_CH1: middle strobe */
+    connect_digital(GPIOB, 10, AF_TIM1_TIM2, GPIO_PUPDR_DOWN);    /* TIM2_CH3: deep strobe */
+    connect_digital(GPIOA, 2, AF_USART2, GPIO_PUPDR_UP);          /* USART2_TX */
+    connect_digital(GPIOA, 3, AF_USART2, GPIO_PUPDR_UP);          /* USART2_RX */
 
     connect_analog(GPIOA, 0); /* ADC1_IN0: shallow gate */
     connect_analog(GPIOA, 1); /* ADC2_IN1: middle gate */

@@ -47,6 +47,8 @@
 #define RCC_APB2ENR_ADC1 BIT(8)
 #define RCC_APB2ENR_ADC2 BIT(9)
 #define RCC_APB2ENR_ADC3 BIT(10)
+#define RCC_APB2ENR_TIM10 BIT(17)
+#define RCC_APB2ENR_TIM11 BIT(18)
 #define RCC_CSR REGISTER(0x40023874)
 #define RCC_CSR_RMVF BIT(24)
 #define RCC_CSR_IWDGRSTF BIT(29)
@@ -79,20 +81,22 @@
 #define TIM1 0x40010000u
 #define TIM2 0x40000000u
 #define TIM8 0x40010400u
+#define TIM10 0x40014400u
+#define TIM11 0x40014800u
 #define TIM_CR1(timer) REGISTER((timer) + 0x00)
 #define TIM_CR1_CEN BIT(0)
 #define TIM_CR1_OPM BIT(3)
 #define TIM_CR2(timer) REGISTER((timer) + 0x04)
-#define TIM_CR2_TRGO_ON_UPDATE (2u << 4)
+#define TIM_CR2_TRGO_IS_CHANNEL_4 (7u << 4)
 #define TIM_SMCR(timer) REGISTER((timer) + 0x08)
 #define TIM_SMCR_START_ON_TRIGGER 6u
 #define TIM_SMCR_TS_ITR1 (1u << 4) /* for both TIM1 and TIM8, ITR1 is TIM2's TRGO */
 #define TIM_EGR(timer) REGISTER((timer) + 0x14)
 #define TIM_EGR_UG BIT(0)
-#define TIM_CCMR1(timer) REGISTER((timer) + 0x18) /* channels 1 and 2, a byte each */
-#define TIM_CCMR2(timer) REGISTER((timer) + 0x1C) /* channels 3 and 4 */
-#define TIM_CCMR_PWM1 (6u << 4)                   /* high while the count is under CCR */
-#define TIM_CCMR_PWM2 (7u << 4)                   /* low while the count is under CCR */
+#define TIM_CCMR(timer, channel) REGISTER((timer) + 0x18 + ((channel) - 1) / 2 * 4)
+#define TIM_CCMR_MODE(channel, mode) ((mode) << (4 + ((channel) - 1) % 2 * 8))
+#define TIM_PWM1 6u /* high while the count is under CCR */
+#define TIM_PWM2 7u /* low while the count is under CCR */
 #define TIM_CCER(timer) REGISTER((timer) + 0x20)
 #define TIM_CCER_ENABLE(channel) BIT(4 * ((channel) - 1))
 #define TIM_CNT(timer) REGISTER((timer) + 0x24)
@@ -149,6 +153,9 @@
 #define DBGMCU_APB1_FZ REGISTER(0xE0042008)
 #define DBGMCU_APB1_FZ_TIM2 BIT(0)
 #define DBGMCU_APB1_FZ_IWDG BIT(12)
+#define DBGMCU_APB2_FZ REGISTER(0xE004200C)
+#define DBGMCU_APB2_FZ_TIM10 BIT(17)
+#define DBGMCU_APB2_FZ_TIM11 BIT(18)
 
 /* The Cortex-M4 core */
 #define SYSTICK_CTRL REGISTER(0xE000E010)

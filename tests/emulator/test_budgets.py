@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 
@@ -42,6 +43,15 @@ def test_samples_stay_exact_on_a_core_so_slow_that_interrupts_land_everywhere(
     blocks, reports = listen(link, 1)
     assert_equal_to_the_hosts_kernel(blocks, inputs)
     assert (link.lost_samples, reports[-1].overruns) == (0, 0)
+
+
+def test_three_nops_follow_the_wfi_as_the_errata_ask(each_elf):
+    objdump = program("arm-none-eabi-objdump")
+    listing = subprocess.check_output([objdump, "-d", "--no-show-raw-insn", each_elf], text=True)
+    words = re.findall(r"^ +\w+:\t(\w+)", listing, re.M)
+    assert [words[at + 1 : at + 4] for at, word in enumerate(words) if word == "wfi"] == [
+        ["nop"] * 3
+    ]
 
 
 def test_the_counter_agrees_with_unicorns_own_count():

@@ -29,11 +29,12 @@ def test_a_burst_of_60_us_at_1_mhz_comes_3000_times_a_second(streaming):
     assert streaming.timers.period_s == pytest.approx(1 / 3000, abs=1e-12)
 
 
-def test_the_strobes_fall_at_99_147_and_195_us_while_the_reference_runs(streaming):
-    strobes_s, reference = streaming.timers.strobes_s, streaming.timers.reference
-    assert strobes_s == pytest.approx([99e-6, 147e-6, 195e-6])
+def test_the_strobes_last_3_us_and_fall_at_99_147_and_195_us_while_the_reference_runs(streaming):
+    strobes, reference = streaming.timers.strobes, streaming.timers.reference
+    assert [strobe.rise_s for strobe in strobes] == pytest.approx([96e-6, 144e-6, 192e-6])
+    assert streaming.timers.strobes_s == pytest.approx([99e-6, 147e-6, 195e-6])
     assert reference.carrier_hz == streaming.timers.burst.carrier_hz
-    assert reference.cycles / reference.carrier_hz > max(strobes_s)
+    assert reference.cycles / reference.carrier_hz > strobes[-1].fall_s
 
 
 def test_the_tick_stays_at_250_us_into_the_period(streaming):
