@@ -60,6 +60,7 @@ class DawesRedman:
     decelerations: tuple[Episode, ...]
     stv_by_minute_ms: dict[int, float]
     """Only the minutes that count. The record's STV is their mean."""
+    ltv_by_minute_ms: dict[int, float]
 
 
 def dawes_redman(beats: Beats) -> DawesRedman:
@@ -78,7 +79,10 @@ def dawes_redman(beats: Beats) -> DawesRedman:
     far = np.abs(epochs_ms - baseline_ms) > _FAR_FROM_BASELINE_MS
     dropped = _with_neighbours(far & ~_inside(starts_s, accelerations))
     stv_ms = _stv_ms(np.where(dropped, np.nan, epochs_ms), _inside(starts_s, decelerations))
+    offsets_ms = np.where(dropped, 0, np.nan_to_num(epochs_ms - baseline_ms))
+    ltv_ms = np.ptp(offsets_ms.reshape(-1, _MINUTE_EPOCHS), axis=1)
     return DawesRedman(
+        ltv_by_minute_ms={minutes[row]: float(ltv_ms[row]) for row in stv_ms},
         time_s=starts_s + _EPOCH_S / 2,
         baseline_bpm=np.where(np.isnan(epochs_ms), np.nan, 60_000 / baseline_ms),
         accelerations=accelerations,
