@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from fetalbeat.core.beats import Beats
+from fetalbeat.measures.premature import premature_beats
+from fetalbeat.measures.tachyarrhythmia import tachyarrhythmias
 from fetalbeat.synth import SCENES, Scene, Simulation
 
 
@@ -44,3 +46,18 @@ def test_an_ectopic_beat_comes_early_and_leaves_the_others_on_time():
 
 def test_a_scene_without_a_heart_has_no_beats():
     assert len(true_beats("no-heart")) == 0
+
+
+def test_bigeminy_and_svt_come_in_runs_between_normal_rhythm():
+    notes = [event.note for event in premature_beats(true_beats("bigeminy"))]
+    assert 200 < notes.count("bigeminy") == len(notes) < 500
+    runs = tachyarrhythmias(true_beats("svt"))
+    assert len(runs) >= 5
+    assert all(235 <= run.size <= 286 and run.stop_s - run.start_s < 61 for run in runs)
+
+
+def test_a_twin_has_its_own_rhythm_and_gate():
+    twins, single = Simulation("twins"), Simulation("labour")
+    assert Beats.from_times(twins.twin_times_s(600)).median_bpm == pytest.approx(155, rel=0.03)
+    added = next(twins.gates(30_000)) - next(single.gates(30_000))
+    assert added.std(axis=0).argmax() == SCENES["twins"].twin_gate

@@ -138,7 +138,7 @@ def test_adc_codes_are_centred_and_saturate():
 
 @pytest.mark.parametrize(
     "change",
-    [{"bpm": 49}, {"bpm": np.nan}, {"maternal_gate": 3}, {"stays": ()}, {"stays": (Stay(1, 0),)}],
+    [{"bpm": 39}, {"bpm": np.nan}, {"maternal_gate": 3}, {"stays": ()}, {"stays": (Stay(1, 0),)}],
 )
 def test_an_impossible_scene_is_refused(change):
     with pytest.raises(InputError, match="must"):

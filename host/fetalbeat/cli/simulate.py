@@ -23,8 +23,9 @@ def simulate(
         str,
         typer.Option(
             metavar="NAME",
-            help="One of: clean, labour, weak, maternal, handheld, walls, decelerations, "
-            "tachycardia, ectopics, dropout, moving, no-heart.",
+            help="One of: clean, labour, weak, maternal, "
+            "maternal-half, handheld, walls, decelerations, tachycardia, ectopics, bigeminy, svt, "
+            "block, phantom, twins, dropout, moving, no-heart.",
         ),
     ] = "labour",
     beats: Annotated[

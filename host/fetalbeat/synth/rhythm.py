@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain, pairwise
 
 import numpy as np
 
-from fetalbeat.core.beats import LONGEST_MS, SHORTEST_MS
+from fetalbeat.core.beats import FASTEST_MS, SHORTEST_MS, SLOWEST_MS
 
 # As shares of the interval. At 140 bpm they give a baseline that wanders by 5 bpm (SD), and
 # neighbouring intervals that differ by 3 ms on average, as scalp ECG shows in labour.
@@ -20,6 +21,13 @@ _NADIR_BPM = (55.0, 90.0)
 
 # A premature beat comes after this share of the interval; the next beat is on time again.
 _PREMATURE = (0.65, 0.8)
+
+# Runs of an arrhythmia take turns with normal rhythm. Each lasts for a time in this range.
+_RUN_S = (20.0, 60.0)
+_FIRST_RUN_S = (5.0, 40.0)
+# A re-entrant tachycardia is far steadier than the sinus node.
+_SVT_BPM = (235.0, 285.0)
+_SVT_JITTER_S = 0.0015
 
 
 class Drift:
@@ -69,6 +77,38 @@ def with_ectopics(
         yield last_s
 
 
+def with_bigeminy(rng: np.random.Generator, times_s: Iterator[float]) -> Iterator[float]:
+    """In runs, bring every second beat forward, by a share that holds for the whole run."""
+    last_s = next(times_s)
+    yield last_s
+    for start_s, stop_s in _runs_s(rng):
+        share, was_early = rng.uniform(*_PREMATURE), False
+        while last_s < stop_s or was_early:
+            time_s = next(times_s)
+            was_early = not was_early and time_s > start_s
+            last_s = last_s + share * (time_s - last_s) if was_early else time_s
+            yield last_s
+
+
+def with_svt(rng: np.random.Generator, times_s: Iterator[float]) -> Iterator[float]:
+    """Interrupt a rhythm by runs of supraventricular tachycardia, which start and stop at once."""
+    intervals_s = (later - earlier for earlier, later in pairwise(chain([0.0], times_s)))
+    time_s = 0.0
+    for start_s, stop_s in _runs_s(rng):
+        fast_s = 60 / rng.uniform(*_SVT_BPM)
+        while time_s < stop_s:
+            time_s += next(intervals_s) if time_s < start_s else rng.normal(fast_s, _SVT_JITTER_S)
+            yield time_s
+
+
+def _runs_s(rng: np.random.Generator) -> Iterator[tuple[float, float]]:
+    start_s = rng.uniform(*_FIRST_RUN_S)
+    while True:
+        stop_s = start_s + rng.uniform(*_RUN_S)
+        yield start_s, stop_s
+        start_s = stop_s + rng.uniform(*_RUN_S)
+
+
 class _Decelerations:
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
@@ -88,6 +128,6 @@ class _Decelerations:
 
 def _measurable_s(interval_s: float) -> float:
     """Mirror an interval back into the range: clipping would leave it with no variability."""
-    shortest_s, longest_s = SHORTEST_MS / 1000, LONGEST_MS / 1000
+    shortest_s, longest_s = FASTEST_MS / 1000, SLOWEST_MS / 1000
     clipped_s = min(max(interval_s, shortest_s), longest_s)
     return min(max(2 * clipped_s - interval_s, shortest_s), longest_s)

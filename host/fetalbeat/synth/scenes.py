@@ -29,6 +29,13 @@ class Scene:
     decelerations: bool = False
     ectopic_share: float = 0.0
     """The chance that a beat comes early."""
+    bigeminy: bool = False
+    """Whether there are runs in which every second beat comes early."""
+    svt: bool = False
+    """Whether there are abrupt runs at 235 to 285 bpm."""
+    twin_bpm: float | None = None
+    """The baseline of a second fetus, if there is one. Its heart is as loud as the first."""
+    twin_gate: int = 2
     stays: tuple[Stay, ...] = (Stay(1),)
     """Where the heart is, in order. After the last stay the first comes again."""
     valves: bool = True
@@ -48,7 +55,9 @@ class Scene:
     """Doppler shifts above half of this alias, as they do in a pulsed system."""
 
     def __post_init__(self) -> None:
-        require(self.bpm is None or 50 <= self.bpm <= 240, "bpm must be from 50 to 240")
+        for name, bpm in (("bpm", self.bpm), ("twin_bpm", self.twin_bpm)):
+            require(bpm is None or 40 <= bpm <= 300, f"{name} must be from 40 to 300")
+        require(self.twin_gate in range(GATES), "twin_gate must be 0, 1 or 2")
         require(50 <= self.maternal_bpm <= 240, "maternal_bpm must be from 50 to 240")
         require(0 <= self.ectopic_share <= 1, "ectopic_share must be from 0 to 1")
         require(self.movements_per_min >= 0, "movements_per_min must not be below 0")
@@ -69,11 +78,17 @@ SCENES = {
     "labour": _LABOUR,
     "weak": replace(_LABOUR, snr_db=0),
     "maternal": replace(_LABOUR, maternal_db=2),
+    "maternal-half": replace(_LABOUR, maternal_db=2, maternal_bpm=70),
     "handheld": replace(_LABOUR, probe_mhz=3, rate_hz=8000),
     "walls": replace(_LABOUR, valves=False),
     "decelerations": replace(_LABOUR, decelerations=True),
     "tachycardia": replace(_LABOUR, bpm=200),
     "ectopics": Scene(ectopic_share=1 / 60),
+    "bigeminy": replace(_LABOUR, bigeminy=True),
+    "svt": replace(_LABOUR, svt=True),
+    "block": replace(_LABOUR, bpm=52, variability=0.3),
+    "phantom": Scene(variability=0),
+    "twins": replace(_LABOUR, twin_bpm=155),
     "dropout": replace(
         _LABOUR, stays=(Stay(1, 70), Stay(None, 30), Stay(1, 90), Stay(None, 25), Stay(1, 85))
     ),

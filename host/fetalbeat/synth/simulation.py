@@ -14,7 +14,7 @@ from fetalbeat.core.parameters import require
 from fetalbeat.core.recording import Recording
 from fetalbeat.synth.heart import heart_echoes
 from fetalbeat.synth.interference import artery_echoes, clutter, movement_echoes
-from fetalbeat.synth.rhythm import sinus_rhythm, with_ectopics
+from fetalbeat.synth.rhythm import sinus_rhythm, with_bigeminy, with_ectopics, with_svt
 from fetalbeat.synth.scatter import amplitude, overlap_add
 from fetalbeat.synth.scenes import GATES, Scene, named_scene
 
@@ -46,6 +46,8 @@ class _Stream(IntEnum):
     MOVEMENT = auto()
     NOISE = auto()
     CLUTTER = auto()
+    RUNS = auto()
+    TWIN = auto()
 
 
 class Simulation:
@@ -74,8 +76,11 @@ class Simulation:
 
     def beat_times_s(self, seconds: float) -> Floats:
         """Return the true R-wave times up to a moment, whether the heart is in the beam or not."""
-        times_s = np.fromiter(itertools.takewhile(lambda t: t < seconds, self._beats()), float)
-        return times_s[times_s >= 0]
+        return _until(self._beats(), seconds)
+
+    def twin_times_s(self, seconds: float) -> Floats:
+        """Return those of the second fetus, if there is one."""
+        return _until(self._twin_beats(), seconds)
 
     def heart_gate(self, times_s: ArrayLike) -> Indexes:
         """Return the gate that holds the heart at each time, or `AWAY`."""
@@ -98,13 +103,25 @@ class Simulation:
         if scene.bpm is None:
             return iter(())
         rng = self._rng(_Stream.RHYTHM)
-        sinus = sinus_rhythm(rng, scene.bpm, scene.variability, decelerations=scene.decelerations)
-        return with_ectopics(self._rng(_Stream.ECTOPICS), sinus, scene.ectopic_share)
+        times_s = sinus_rhythm(rng, scene.bpm, scene.variability, decelerations=scene.decelerations)
+        if scene.bigeminy:
+            times_s = with_bigeminy(self._rng(_Stream.RUNS), times_s)
+        if scene.svt:
+            times_s = with_svt(self._rng(_Stream.RUNS, 1), times_s)
+        return with_ectopics(self._rng(_Stream.ECTOPICS), times_s, scene.ectopic_share)
+
+    def _twin_beats(self) -> Iterator[float]:
+        if self.scene.twin_bpm is None:
+            return iter(())
+        return sinus_rhythm(self._rng(_Stream.TWIN), self.scene.twin_bpm, self.scene.variability)
 
     def _seconds(self) -> Iterator[Floats]:
         """Yield the gates a second at a time, so that the caller's block size changes nothing."""
         scene, size = self.scene, self.scene.rate_hz
         heart = overlap_add(heart_echoes(self._rng(_Stream.HEART), self._beats(), scene), size)
+        twin = overlap_add(
+            heart_echoes(self._rng(_Stream.TWIN, 1), self._twin_beats(), scene), size
+        )
         movement = overlap_add(movement_echoes(self._rng(_Stream.MOVEMENT), scene), size)
         pulses = (
             () if scene.maternal_db is None else artery_echoes(self._rng(_Stream.ARTERY), scene)
@@ -127,6 +144,7 @@ class Simulation:
             gates += clutter_rms * np.array([next(rumble) for rumble in tissue])
             gates += np.outer(artery_rms, next(artery))
             gates += self._heart_heard(second) * next(heart)
+            gates += np.outer(_HEARD[scene.twin_gate], next(twin))
             gates += next(movement)  # a fetus is larger than a gate
             yield (gain * gates).T
 
@@ -165,6 +183,11 @@ def adc_codes(samples: Floats) -> NDArray[np.uint16]:
     """Return samples as the board's 12-bit converters read them: 0 to 4095, silence at 2048."""
     codes = np.clip(np.rint((samples + 1) * _ADC_MIDDLE), 0, 2 * _ADC_MIDDLE - 1)
     return np.ascontiguousarray(codes, dtype=np.uint16)
+
+
+def _until(times_s: Iterator[float], seconds: float) -> Floats:
+    taken_s = np.fromiter(itertools.takewhile(lambda time_s: time_s < seconds, times_s), float)
+    return taken_s[taken_s >= 0]
 
 
 def _reblock(blocks: Iterator[Floats], size: int) -> Iterator[Floats]:
