@@ -12,7 +12,8 @@ PATH = Path("summary.csv")
 def outcome(name="a.wav", **changes):
     summary = {"kind": "doppler", "method": "tracked", "duration_s": 60.0, "beats": 0}
     summary |= {"median_bpm": None, "loss_pct": 100.0, "indices": {"S_DAW": None}}
-    summary |= {"channels": ["1"], "warnings": []}
+    summary |= {"channels": ["1"], "warnings": [], "start_s": 0.0, "irregular_pct": 0.0}
+    summary |= {"baseline_bpm": None, "maternal_bpm": None, "events": {}}
     return Outcome(Job(name, Path(name), Path("folder"), Options(), "1"), summary | changes)
 
 

@@ -27,13 +27,14 @@ def summary(folder):
 
 
 @pytest.mark.parametrize("suffix", ["wav", "flac", "ogg", "mp3"])
-def test_audio_becomes_three_files_and_a_summary(cli, heart, suffix):
+def test_audio_becomes_four_files_and_a_summary(cli, heart, suffix):
     samples, truth = heart
     soundfile.write(f"baby.{suffix}", samples, RATE_HZ)
     outcome = cli("analyze", f"baby.{suffix}")
     assert (outcome.status, outcome.err) == (0, "")
     assert {path.name for path in Path("baby-results").iterdir()} == {
         "beats.csv",
+        "events.csv",
         "report.html",
         "summary.json",
     }

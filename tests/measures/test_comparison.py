@@ -42,7 +42,9 @@ def test_a_shifted_copy_is_perfect():
     assert (found.shift_ms, found.loss_pct, found.f1_pct) == (1234, 0, 100)
     assert found.error_ms == pytest.approx(0, abs=1e-6)
     assert found.pearson_r == pytest.approx(1)
-    assert found.index_error_pct == pytest.approx(dict.fromkeys(found.index_error_pct, 0), abs=0.1)
+    errors_pct = dict(found.index_error_pct)
+    assert errors_pct.pop("DECELERATION_AREA") is None  # there is none to be wrong about
+    assert errors_pct == pytest.approx(dict.fromkeys(errors_pct, 0), abs=0.1)
 
 
 def test_the_statistics_are_those_of_the_errors_put_in():

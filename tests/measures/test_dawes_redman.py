@@ -3,7 +3,7 @@ import pytest
 
 from fetalbeat.core.beats import Beats
 from fetalbeat.measures.dawes_redman import dawes_redman
-from fetalbeat.measures.variability import record_indices
+from fetalbeat.measures.indices import measure_indices
 from tests.measures.rhythms import bump, following, without
 
 # Each list fills one epoch of 3.75 s exactly.
@@ -17,7 +17,7 @@ def by_epoch(epochs):
 
 
 def stv_ms(beats):
-    return record_indices(beats)["DAWES_REDMAN_STV"]
+    return measure_indices(beats).record["DAWES_REDMAN_STV"]
 
 
 def test_stv_is_the_mean_step_between_epochs():

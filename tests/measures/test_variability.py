@@ -7,10 +7,18 @@ import numpy as np
 import pytest
 
 from fetalbeat.core.beats import Beats, join
+from fetalbeat.measures.indices import CLASSIC_INDICES, INDEX_UNITS, measure_indices
 from fetalbeat.measures.minutes import minutes_spanned
-from fetalbeat.measures.variability import INDEX_UNITS, minute_indices, record_indices
 
-BEAT_TO_BEAT = [name for name in INDEX_UNITS if name != "DAWES_REDMAN_STV"]
+BEAT_TO_BEAT = [name for name in CLASSIC_INDICES if name != "DAWES_REDMAN_STV"]
+
+
+def record_indices(beats):
+    return measure_indices(beats).record
+
+
+def minute_indices(beats, minutes=None):
+    return measure_indices(beats, minutes).by_minute
 
 
 def spread(values):
@@ -105,12 +113,12 @@ def test_a_gap_does_not_leak_into_an_index(name, gap):
 def test_a_minute_needs_thirty_seconds_of_signal(seconds, measured):
     found = record_indices(Beats.from_intervals([495, 505] * seconds))
     assert list(found) == list(INDEX_UNITS)
-    assert all((value is not None) == measured for value in found.values())
+    assert all((found[name] is not None) == measured for name in BEAT_TO_BEAT)
 
 
 def test_isolated_intervals_give_no_beat_to_beat_index():
     beats = Beats.from_intervals([600, 300] * 66)
-    found = record_indices(replace(beats, valid=beats.interval_ms == 600))
+    found = record_indices(beats[beats.interval_ms == 600])
     assert found["S_DAW"] is None
     assert found["L_DAW"] == 0
 

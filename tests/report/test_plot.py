@@ -50,11 +50,11 @@ def test_maternal_beats_are_drawn_as_her_rate(ax):
 
 
 def test_rates_beyond_the_paper_are_flagged_at_its_edge(ax):
-    beats = following(lambda t: 140 + bump(t, 100, 60, 85) + bump(t, 300, 60, -100), 600)
+    beats = following(lambda t: 140 + bump(t, 100, 60, 85) + bump(t, 300, 60, -106), 600)
     parts = drawn(plot.trace(analysis_of(beats), ax, paper="eu"))
     assert parts["Above the scale"].mean(axis=0) == pytest.approx([130, 210], abs=8)
     assert parts["Below the scale"].mean(axis=0) == pytest.approx([330, 50], abs=8)
-    assert parts["Out of range"][:, 1].min() == pytest.approx(40, abs=0.5)
+    assert parts["Out of range"][:, 1].min() == pytest.approx(34, abs=0.5)
 
 
 def test_the_signal_keeps_every_click_and_marks_its_beat(ax):

@@ -33,6 +33,7 @@ def test_the_summary_has_the_keys_of_format_1_and_null_for_what_was_not_measured
     assert set(summary) == {
         *("format", "version", "input", "kind", "channels", "method", "parameters", "duration_s"),
         *("beats", "median_bpm", "loss_pct", "warnings", "indices", "files"),
+        *("start_s", "events", "irregular_pct", "baseline_bpm", "maternal_bpm"),
     }
     assert (summary["format"], summary["median_bpm"]) == (1, None)
     assert set(summary["indices"].values()) == {None}
@@ -71,9 +72,9 @@ def test_minutes_count_on_the_recordings_clock_and_a_lost_one_is_empty(tmp_path)
 
 
 @pytest.mark.parametrize(("options", "sheet"), [((), "A4"), (("--paper", "us"), "Letter")])
-def test_three_files_are_written_with_the_report_on_the_chosen_paper(cli, options, sheet):
+def test_four_files_are_written_with_the_report_on_the_chosen_paper(cli, options, sheet):
     assert cli("analyze", write_beats("a.txt"), *options).status == 0
-    assert names("a-results") == {"beats.csv", "report.html", "summary.json"}
+    assert names("a-results") == {"beats.csv", "events.csv", "report.html", "summary.json"}
     assert f"{sheet} landscape" in Path("a-results/report.html").read_text()
 
 

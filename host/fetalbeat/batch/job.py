@@ -16,6 +16,7 @@ from fetalbeat.formats import files_of
 from fetalbeat.formats.wfdb.header import Header
 from fetalbeat.report.paper import Paper
 from fetalbeat.results.folder import SUMMARY, digest, listed_digests, saved_files
+from fetalbeat.results.saving import with_events
 
 STAMP = ".fetalbeat-batch"
 """The file that marks a folder as a job's. Once the job is finished, it says what was done."""
@@ -31,6 +32,8 @@ class Options:
     rate_hz: float | None = None
     unit: Unit | None = None
     parameters: Mapping[str, object] = field(default_factory=dict)
+    start_s: float | None = None
+    stop_s: float | None = None
     report: bool = True
     paper: Paper = "eu"
     exports: tuple[str, ...] = ()
@@ -102,6 +105,8 @@ def _analyse_and_save(job: Job) -> None:
         rate_hz=options.rate_hz,
         unit=options.unit,
         parameters=options.parameters,
+        start_s=options.start_s,
+        stop_s=options.stop_s,
     )
     write_text(job.folder / STAMP, "")
     fetalbeat.save(
@@ -109,7 +114,7 @@ def _analyse_and_save(job: Job) -> None:
         job.folder,
         report=options.report,
         paper=options.paper,
-        exports=options.exports,
+        exports=with_events(options.exports, job.folder),
     )
 
 

@@ -1,35 +1,40 @@
 """summary.csv: one row for each input of a batch."""
 
-import csv
-import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from fetalbeat.batch.job import Outcome
-from fetalbeat.core.files import write_text
-from fetalbeat.measures.variability import INDEX_UNITS
+from fetalbeat.measures.indices import CLASSIC_INDICES, INDEX_UNITS
+from fetalbeat.results.cells import write_rows
 from fetalbeat.results.folder import refusing_unwritable
 
 TABLE = "summary.csv"
 
 _FIGURES = ("kind", "method", "duration_s", "beats", "median_bpm", "loss_pct")
-_COLUMNS = ("input", *_FIGURES, *INDEX_UNITS, "channels", "warnings", "results", "error")
+_LATER_FIGURES = ("start_s", "irregular_pct", "baseline_bpm", "maternal_bpm")
+_RHYTHM_EVENTS = ("premature", "tachyarrhythmia")
+_BASELINE_EVENTS = ("acceleration", "deceleration", "tachycardia", "bradycardia")
+_EVENTS = (*_RHYTHM_EVENTS, *_BASELINE_EVENTS, "contraction", "false-signal", "mark")
 
-# Control characters would break a row's line, and surrogates stand for bytes that are not UTF-8.
-_UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-# Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon.
-_FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[=+\-@])""")
+# Users' programs count columns, so each keeps its place and a new one goes last.
+_COLUMNS = (
+    *("input", *_FIGURES, *CLASSIC_INDICES),
+    *("channels", "warnings", "results", "error"),
+    *(*_LATER_FIGURES, *_EVENTS, *(name for name in INDEX_UNITS if name not in CLASSIC_INDICES)),
+)
 
 
 def write_table(outcomes: Iterable[Outcome], path: Path) -> None:
     """Write the table in the order of the inputs' paths, whole or not at all."""
-    text = io.StringIO()
-    writer = csv.DictWriter(text, _COLUMNS, lineterminator="\n")
-    writer.writeheader()
-    for outcome in sorted(outcomes, key=lambda outcome: Path(outcome.job.name)):
-        writer.writerow({column: _cell(value) for column, value in _row(outcome).items()})
-    write_text(path, text.getvalue())
+    rows = map(_row, sorted(outcomes, key=lambda outcome: Path(outcome.job.name)))
+    write_rows(path, [_COLUMNS, *(map(row.get, _COLUMNS) for row in rows)])
+
+
+def has_heartbeat(summary: Mapping[str, Any]) -> bool:
+    """Say whether a heart was found. One that is irregular throughout has no median rate."""
+    return summary["median_bpm"] is not None or summary["irregular_pct"] > 0
 
 
 def clear_table(path: Path) -> None:
@@ -57,7 +62,9 @@ def _row(outcome: Outcome) -> dict[str, object]:
         return {"input": outcome.job.name, "error": outcome.error}
     return {
         "input": outcome.job.name,
-        **{name: summary[name] for name in _FIGURES},
+        **{name: summary[name] for name in (*_FIGURES, *_LATER_FIGURES)},
+        **dict.fromkeys(_sought_events(summary), 0),
+        **summary["events"],
         **summary["indices"],
         "channels": ", ".join(summary["channels"]),
         "warnings": " | ".join(summary["warnings"]),
@@ -65,9 +72,11 @@ def _row(outcome: Outcome) -> dict[str, object]:
     }
 
 
-def _cell(value: object) -> object:
-    """Keep text from being run as a formula. A number, negative or not, is left as it is."""
-    if not isinstance(value, str):
-        return value
-    line = _UNWRITABLE.sub(lambda match: ascii(match[0])[1:-1], value)
-    return _FORMULA_START.sub(r"\1'", line)
+def _sought_events(summary: Mapping[str, Any]) -> list[str]:
+    """Return the events of which finding none is a result: a count of 0, and not an empty cell."""
+    return [
+        *(_RHYTHM_EVENTS if has_heartbeat(summary) else ()),
+        *(_BASELINE_EVENTS if summary["baseline_bpm"] is not None else ()),
+        *(["false-signal"] if summary["kind"] == "ctg" else []),
+        "mark",
+    ]

@@ -38,6 +38,8 @@ def batch(
     rate: options.RateOption = None,
     unit: options.UnitOption = None,
     assignments: options.SetOption = None,
+    start: options.StartOption = None,
+    stop: options.StopOption = None,
     no_report: options.NoReportOption = False,
     paper: options.PaperOption = "eu",
     export: options.ExportOption = None,
@@ -59,6 +61,8 @@ def batch(
         rate_hz=rate,
         unit=unit,
         parameters=options.parse_assignments(assignments),
+        start_s=start,
+        stop_s=stop,
         report=not no_report,
         paper=paper,
         exports=tuple(sorted(set(export or ()))),
@@ -102,6 +106,8 @@ def _run(
 
 
 def _print_counts(outcomes: Sequence["Outcome"], skipped: int) -> None:
+    from fetalbeat.batch.table import has_heartbeat
+
     summaries = [outcome.summary for outcome in outcomes if outcome.summary]
     unchanged = sum(outcome.unchanged for outcome in outcomes)
     say(
@@ -109,7 +115,9 @@ def _print_counts(outcomes: Sequence["Outcome"], skipped: int) -> None:
         f"{unchanged} unchanged, {len(outcomes) - len(summaries)} failed)"
     )
     if warned := sum(bool(summary["warnings"]) for summary in summaries):
-        silent = sum(summary["median_bpm"] is None for summary in summaries)
+        silent = sum(not has_heartbeat(summary) for summary in summaries)
         say(f"With warnings: {warned} ({silent} with no heartbeat)")
+    if irregular := sum(summary["irregular_pct"] > 0 for summary in summaries):
+        say(f"With premature beats: {irregular}")
     if skipped:
         say(f"Other files skipped: {skipped}")

@@ -43,6 +43,19 @@ SetOption = Annotated[
         help="Change a parameter of the method, as in band_hz=300,600. May be repeated.",
     ),
 ]
+StartOption = Annotated[
+    float | None,
+    typer.Option(
+        "--start",
+        metavar="S",
+        help="Analyse from this time, in seconds. A negative one counts from the end: -1800 is "
+        "the last half hour.",
+    ),
+]
+StopOption = Annotated[
+    float | None,
+    typer.Option("--stop", metavar="S", help="Analyse up to this time, counted as --start is."),
+]
 NoReportOption = Annotated[bool, typer.Option("--no-report", help="Do not write report.html.")]
 PaperOption = Annotated[
     Paper, typer.Option("--paper", help="The report's CTG paper: 1 cm/min (eu) or 3 cm/min (us).")
@@ -53,7 +66,8 @@ ExportOption = Annotated[
         "--export",
         metavar="NAME",
         help="Also write wfdb (beat annotations), intervals (a plain list), trace (the rate at "
-        "4 Hz) or minutes (the indices by minute). May be repeated.",
+        "4 Hz), minutes (the indices by minute) or fetal-ecg (the fetal signal, as EDF+). "
+        "May be repeated.",
     ),
 ]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from fetalbeat.cli.terminal import say
+from fetalbeat.core.events import count_by_name
 
 if TYPE_CHECKING:
     from fetalbeat.measures.analysis import Analysis
@@ -13,29 +14,48 @@ _HEADLINE_INDICES = {"S_DAW": "Beat-to-beat STV", "DAWES_REDMAN_STV": "Dawes-Red
 
 def print_analysis(analysis: "Analysis") -> None:
     """Print what was read, what was found, and the warnings."""
+    from fetalbeat.measures.analysis import signal_loss_pct
+
     rows = {"Kind": f"{analysis.kind}, {analysis.duration_s:.1f} s"}
+    if analysis.start_s:
+        rows["Kind"] += f" from {analysis.span_s[0]:.1f} s"
     if analysis.recording is not None:
         names = ", ".join(analysis.recording.channels)
         rows["Channels"] = f"{names} ({analysis.recording.rate_hz:g} Hz)"
     rows["Method"] = analysis.method
-    rows |= rate_rows(analysis.median_bpm, int(analysis.beats.valid.sum()), analysis.loss_pct)
-    if (maternal := analysis.beats.maternal) is not None and maternal.median_bpm is not None:
-        rows["Maternal rate"] = f"{maternal.median_bpm:.1f} bpm (median)"
+    intervals, lost_pct = int(analysis.beats.valid.sum()), signal_loss_pct(analysis)
+    rows |= rate_rows(analysis.median_bpm, intervals, lost_pct, analysis.irregular_pct)
+    for title, bpm in (
+        ("Baseline", analysis.baseline_bpm),
+        ("Maternal rate", analysis.maternal_bpm),
+    ):
+        if bpm is not None:
+            rows[title] = f"{bpm:.1f} bpm (median)"
     for name, title in _HEADLINE_INDICES.items():
         if (value := analysis.indices[name]) is not None:
             rows[title] = f"{value:.2f} ms"
+    rows |= event_rows(count_by_name(analysis.events))
     print_summary(analysis.input, rows, analysis.warnings)
 
 
-def rate_rows(median_bpm: float | None, intervals: int, loss_pct: float) -> dict[str, str]:
-    """Return the rows that say what was found of the fetal heart."""
-    if median_bpm is None:
+def rate_rows(
+    median_bpm: float | None, intervals: int, loss_pct: float, irregular_pct: float = 0.0
+) -> dict[str, str]:
+    """Return the rows on the fetal heart. The loss is the time that is not valid nor irregular."""
+    if median_bpm is None and not irregular_pct:
         return {"Heart rate": "no heartbeat found"}
-    return {
-        "Heart rate": f"{median_bpm:.1f} bpm (median)",
+    rows = {
+        "Heart rate": "irregular" if median_bpm is None else f"{median_bpm:.1f} bpm (median)",
         "Valid intervals": str(intervals),
         "Signal loss": f"{loss_pct:.1f} %",
     }
+    return rows | ({"Irregular rhythm": f"{irregular_pct:.1f} %"} if irregular_pct else {})
+
+
+def event_rows(counts: Mapping[str, int]) -> dict[str, str]:
+    """Return the row that counts the events, if there are any."""
+    text = ", ".join(f"{name} {count}" for name, count in counts.items() if count)
+    return {"Events": text} if text else {}
 
 
 def print_summary(title: str, rows: Mapping[str, str], warnings: Iterable[str]) -> None:

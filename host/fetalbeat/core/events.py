@@ -1,5 +1,7 @@
 """`Event`: something that happened during a recording."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -14,3 +16,8 @@ class Event:
     """Equal to `start_s` for a moment."""
     size: float | None = None
     note: str = ""
+
+
+def count_by_name(events: Iterable[Event]) -> dict[str, int]:
+    """Return how many there are of each event that occurs, in alphabetical order."""
+    return dict(sorted(Counter(each.event for each in events).items()))

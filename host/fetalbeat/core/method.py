@@ -26,3 +26,5 @@ class Method(Generic[Settings]):
     """The defaults: a frozen dataclass that `fetalbeat.core.parameters` opens to the user."""
     choose_channels: Callable[[Recording], Recording] | None = None
     """Narrows a recording of several channels to those that `run` should get."""
+    context_s: float = 0.0
+    """The signal that it needs on each side of `--start` and `--stop`, to judge what is between."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fetalbeat.core.beats import Beats
+from fetalbeat.measures.normal import irregular_beats, normal_beats
 
 # The lower edge of the normal fetal baseline, and about the top of a resting mother's rate.
 SLOW_BPM = 110.0
@@ -10,13 +11,32 @@ SLOW_BPM = 110.0
 _STEADY_S = 120.0
 _SLOW_SHARE = 0.9
 
+NO_HEARTBEAT = "No heartbeat was found. Check the probe or the electrodes, and the kind of input."
+ALWAYS_IRREGULAR = (
+    "The rhythm is irregular throughout: every interval is that of a premature beat, or its pause."
+)
+
 
 def cautions(beats: Beats) -> list[str]:
     """Return the warnings that these beats call for."""
-    if beats.median_bpm is None:
-        return ["No heartbeat was found. Check the probe or the electrodes, and the kind of input."]
+    normal, irregular = normal_beats(beats), irregular_beats(beats)
+    if normal.median_bpm is not None:
+        return [*_left_out(beats, normal), *_slow(normal, normal.median_bpm)]
+    if irregular.valid.any():
+        mean_bpm = 60_000 / irregular.interval_ms[irregular.valid].mean()
+        return [f"{ALWAYS_IRREGULAR} The mean rate is {mean_bpm:.0f} bpm."]
+    return [NO_HEARTBEAT]
+
+
+def _left_out(beats: Beats, normal: Beats) -> list[str]:
+    count = np.count_nonzero(beats.valid & ~normal.valid)
+    text = f"Valid intervals left out of the indices, as premature beats or their pauses: {count}."
+    return [text] if count else []
+
+
+def _slow(beats: Beats, median_bpm: float) -> list[str]:
     advice = "This may be the mother's heart: compare it with her pulse."
-    if beats.median_bpm < SLOW_BPM:
+    if median_bpm < SLOW_BPM:
         return [f"The rate is under {SLOW_BPM:.0f} bpm. {advice}"]
     if (start_s := _first_slow_stretch_s(beats[beats.valid])) is not None:
         return [

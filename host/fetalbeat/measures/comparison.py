@@ -8,9 +8,9 @@ import numpy as np
 
 from fetalbeat.core.arrays import Floats
 from fetalbeat.core.beats import Beats, ends_s, intervals_at_ms
+from fetalbeat.measures.indices import measure_indices
 from fetalbeat.measures.minutes import minute_of, minutes_spanned
 from fetalbeat.measures.synchronisation import SAME_BEAT_MS, find_shift_ms, midpoints_s
-from fetalbeat.measures.variability import minute_indices
 
 # A steady rhythm's variability is not quite 0 in floating point, but nothing may be divided by it.
 _ROUNDING = 1e-6
@@ -98,7 +98,7 @@ def f1_pct(test_s: Floats, reference_s: Floats) -> float | None:
 
 def relative_error_pct(test: Floats, reference: Floats) -> float | None:
     """Return the relative error of the mean of `test`; None if either is empty or the truth 0."""
-    if len(test) == 0 or len(reference) == 0 or reference.mean() < _ROUNDING:
+    if len(test) == 0 or len(reference) == 0 or abs(reference.mean()) < _ROUNDING:
         return None
     return float(100 * (test.mean() / reference.mean() - 1))
 
@@ -139,9 +139,9 @@ def _means_by_minute(times_s: Floats, values: Floats) -> dict[int, float]:
 
 def _index_errors_pct(test: Beats, reference: Beats) -> dict[str, float | None]:
     minutes = minutes_spanned(reference)
-    measured = minute_indices(test, minutes)
+    measured = measure_indices(test, minutes).by_minute
     errors_pct = {}
-    for name, true in minute_indices(reference, minutes).items():
+    for name, true in measure_indices(reference, minutes).by_minute.items():
         both = ~np.isnan(measured[name] + true)
         errors_pct[name] = relative_error_pct(measured[name][both], true[both])
     return errors_pct

@@ -1,5 +1,8 @@
 """Minutes on the recording's clock, and how much signal one needs to have a value."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import numpy as np
 
 from fetalbeat.core.arrays import Floats, Indexes
@@ -9,6 +12,20 @@ MINUTE_S = 60.0
 
 # Dawes and Redman skip a minute that is under half valid. The other indices follow them.
 LEAST_VALID_SHARE = 0.5
+_LEAST_VALID_MS = 1000 * MINUTE_S * LEAST_VALID_SHARE
+
+
+class Terms(NamedTuple):
+    """The values whose mean is an index, each with the minute that it belongs to."""
+
+    minutes: Indexes
+    values: Floats
+
+    @classmethod
+    def by_minute(cls, values: Mapping[int, float]) -> "Terms":
+        """Take one term a minute, leaving out those that are NaN."""
+        minutes, terms = np.fromiter(values, np.intp), np.fromiter(values.values(), np.float64)
+        return cls(minutes[~np.isnan(terms)], terms[~np.isnan(terms)])
 
 
 def minute_of(times_s: Floats) -> Indexes:
@@ -22,7 +39,12 @@ def minutes_spanned(beats: Beats) -> range:
     return range(minutes[0], minutes[-1] + 1) if len(minutes) else range(0)
 
 
-def mean_of_known(values: Floats) -> float | None:
-    """Return the mean of the values that are not NaN, or None if there is none."""
-    known = values[~np.isnan(values)]
-    return float(known.mean()) if len(known) else None
+def usable_minutes(beats: Beats) -> dict[int, slice]:
+    """Return the rows of each minute with enough valid time. A row belongs where it starts."""
+    minutes, firsts = np.unique(minute_of(beats.time_s), return_index=True)
+    stops = np.append(firsts, len(beats))[1:]
+    return {
+        minute: slice(first, stop)
+        for minute, first, stop in np.column_stack([minutes, firsts, stops]).tolist()
+        if beats.interval_ms[first:stop] @ beats.valid[first:stop] >= _LEAST_VALID_MS
+    }

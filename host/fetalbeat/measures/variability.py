@@ -1,33 +1,22 @@
-"""The twelve variability indices that Kupka et al. 2020 name, RMSSD and the Dawes-Redman STV.
+"""The twelve variability indices that Kupka et al. 2020 name, and RMSSD.
 
 The paper prints no formulas. docs/indices.md gives those used here, and how sure each one is.
 """
 
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from fetalbeat.core.arrays import Flags, Floats
+from fetalbeat.core.arrays import Flags, Floats, Indexes
 from fetalbeat.core.beats import Beats, neighbours
-from fetalbeat.measures.dawes_redman import dawes_redman
-from fetalbeat.measures.minutes import (
-    LEAST_VALID_SHARE,
-    MINUTE_S,
-    mean_of_known,
-    minute_of,
-    minutes_spanned,
-)
-
-_LEAST_VALID_MS = 1000 * MINUTE_S * LEAST_VALID_SHARE
+from fetalbeat.measures.minutes import MINUTE_S, Terms, usable_minutes
 
 # Half a minute of isolated intervals is enough signal, yet may hold only a pair or two.
 _FEWEST_RUNS = 10
 
 # Equal intervals come out of a subtraction of times a little unequal, and that has no direction.
-_NO_CHANGE_MS = 1e-3
+NO_CHANGE_MS = 1e-3
 
 
 def _change_ms(pairs: Floats) -> Floats:
@@ -40,7 +29,7 @@ def _relative_change(pairs: Floats) -> Floats:
 
 def _directions(runs: Floats) -> Floats:
     changes_ms = np.diff(runs)
-    return np.where(np.abs(changes_ms) < _NO_CHANGE_MS, 0.0, np.sign(changes_ms))
+    return np.where(np.abs(changes_ms) < NO_CHANGE_MS, 0.0, np.sign(changes_ms))
 
 
 def _interquartile_range(values: Floats) -> float:
@@ -92,42 +81,28 @@ _INDICES = {
     "RMSSD": _Index("ms", 2, lambda t: np.sqrt(np.square(_change_ms(t)).mean())),
 }
 
-INDEX_UNITS = {name: index.unit for name, index in _INDICES.items()} | {"DAWES_REDMAN_STV": "ms"}
-"""The unit of every index by its name, in the order in which they are reported."""
+UNITS = {name: index.unit for name, index in _INDICES.items()}
 
 
-def minute_indices(beats: Beats, minutes: range | None = None) -> dict[str, Floats]:
-    """Return each index for each minute, NaN where a minute has too little signal.
-
-    The minutes are by default `minutes_spanned(beats)`. An interval belongs to the minute in which
-    it starts.
-    """
-    if minutes is None:
-        minutes = minutes_spanned(beats)
-    values = {name: np.full(len(minutes), np.nan) for name in INDEX_UNITS}
-    edges = np.searchsorted(minute_of(beats.time_s), range(minutes.start, minutes.stop + 1))
-    for row, (first, stop) in enumerate(pairwise(edges)):
-        if beats.interval_ms[first:stop] @ beats.valid[first:stop] >= _LEAST_VALID_MS:
-            for name, value in _indices_of_minute(beats[first:stop]).items():
-                values[name][row] = value
-    stv_ms = dawes_redman(beats).stv_by_minute_ms
-    values["DAWES_REDMAN_STV"][:] = [stv_ms.get(minute, np.nan) for minute in minutes]
-    return values
+def classic_indices(beats: Beats) -> dict[str, Terms]:
+    """Return a term for each usable minute that holds enough runs for the index."""
+    found: dict[str, dict[int, float]] = {name: {} for name in _INDICES}
+    for minute, rows in usable_minutes(beats).items():
+        for name, value in _indices_of_minute(beats[rows]).items():
+            found[name][minute] = value
+    return {name: Terms.by_minute(values) for name, values in found.items()}
 
 
-def record_indices(beats: Beats) -> dict[str, float | None]:
-    """Return each index as its mean over the usable minutes, or None if there is none."""
-    return {name: mean_of_known(values) for name, values in minute_indices(beats).items()}
+def run_starts(beats: Beats, length: int) -> Indexes:
+    """Return the first row of every `length` valid intervals that follow with no hole."""
+    breaks = np.cumsum(np.concatenate([[0], ~(neighbours(beats) & beats.valid[1:])]))
+    firsts = np.flatnonzero(beats.valid[: max(len(beats) - length + 1, 0)])
+    return firsts[breaks[firsts + length - 1] == breaks[firsts]]
 
 
 def valid_runs_ms(beats: Beats, length: int) -> Floats:
-    """Return every `length` valid intervals that follow each other with no hole, one run a row."""
-    if len(beats) < length:
-        return np.empty((0, length))
-    whole = sliding_window_view(beats.valid, length).all(axis=1)
-    whole &= sliding_window_view(neighbours(beats), length - 1).all(axis=1)
-    runs: Floats = sliding_window_view(beats.interval_ms, length)[whole]
-    return runs
+    """Return those intervals, one run a row."""
+    return beats.interval_ms[run_starts(beats, length)[:, np.newaxis] + np.arange(length)]
 
 
 def _indices_of_minute(beats: Beats) -> dict[str, float]:

@@ -13,7 +13,6 @@ from fetalbeat.measures.analysis import Analysis
 from fetalbeat.measures.dawes_redman import dawes_redman
 from fetalbeat.measures.minutes import MINUTE_S
 from fetalbeat.measures.synchronisation import midpoints_s
-from fetalbeat.measures.variability import minute_indices
 
 # A hole this short is rounding, not loss.
 _SHORTEST_LOSS_S = 0.001
@@ -54,8 +53,6 @@ class Chart:
     decelerations_s: Floats
     losses_s: Floats
     marks: tuple[Mark, ...]
-    indices: dict[str, Floats]
-    """As `minute_indices` gives them."""
 
     @property
     def rates_bpm(self) -> tuple[Curve, Curve, Curve]:
@@ -94,7 +91,6 @@ def _make_chart(analysis: Analysis) -> Chart:
         decelerations_s=np.reshape(found.decelerations, (-1, 2)),
         losses_s=holes_s[holes_s[:, 1] - holes_s[:, 0] > _SHORTEST_LOSS_S],
         marks=tuple(sorted(recording.marks)) if recording else (),
-        indices=minute_indices(beats),
     )
 
 

@@ -1,7 +1,8 @@
 """What the plots share: colours, the time axis, and text that stays text."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +28,18 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800)
 _MOST_TICKS = 10
 _LONGEST_LABEL = 30
+
+PAGE_WIDTH_CM = 25.7
+"""Fits within the margins of both A4 and Letter."""
+
+
+class Panel(NamedTuple):
+    """A plot that only some reports have."""
+
+    caption: str
+    draw: "Callable[[Axes], object]"
+    width_cm: float = PAGE_WIDTH_CM
+    height_cm: float = 5.0
 
 
 def axes_or_new(ax: "Axes | None") -> "Axes":

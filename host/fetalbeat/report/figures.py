@@ -12,6 +12,7 @@ from markupsafe import Markup
 from fetalbeat.measures.analysis import Analysis
 from fetalbeat.report import drawing, signal_plot, statistics_plots, trace_plot
 from fetalbeat.report.chart import chart_of
+from fetalbeat.report.drawing import PAGE_WIDTH_CM, Panel
 from fetalbeat.report.paper import CONTRACTIONS_HEIGHT_CM, PAPERS, Paper
 
 if TYPE_CHECKING:
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CM_PER_INCH = 2.54
-_WIDTH_CM = 25.7  # fits within the margins of both A4 and Letter
 _LEFT_CM, _RIGHT_CM, _BELOW_CM, _ABOVE_CM = 1.2, 0.7, 0.65, 0.2  # around a strip, for its labels
 
 _STYLE = {
@@ -48,20 +48,27 @@ def report_style() -> Iterator[None]:
 
 def overview(analysis: Analysis) -> Markup:
     """Return the whole trace, fitted to the page."""
-    ax = trace_plot.trace(analysis, _axes(_WIDTH_CM, 7))
+    ax = trace_plot.trace(analysis, _axes(PAGE_WIDTH_CM, 7))
     return _svg(_with_legend(ax), "The heart rate over the whole recording")
 
 
 def signal(analysis: Analysis, start_s: float | None = None) -> Markup:
     """Return a stretch of the signal, taller if it has several channels."""
     channels = len(analysis.recording.channels) if analysis.recording else 1
-    ax = signal_plot.signal(analysis, _axes(_WIDTH_CM, min(4.5 + channels, 8)), start_s=start_s)
+    ax = signal_plot.signal(analysis, _axes(PAGE_WIDTH_CM, min(4.5 + channels, 8)), start_s=start_s)
     return _svg(_with_legend(ax), "A stretch of the signal with its beats")
+
+
+def panel(plot: Panel) -> Markup:
+    """Return a plot that brings its own size."""
+    ax = _axes(plot.width_cm, plot.height_cm)
+    plot.draw(ax)
+    return _svg(_with_legend(ax), plot.caption)
 
 
 def indices(analysis: Analysis, *names: str) -> Markup:
     """Return some indices by minute."""
-    ax = statistics_plots.indices(analysis, _axes(_WIDTH_CM, 4), names=names)
+    ax = statistics_plots.indices(analysis, _axes(PAGE_WIDTH_CM, 4), names=names)
     return _svg(ax, f"{', '.join(names)} by minute")
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -10,17 +10,20 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import fetalbeat
-from fetalbeat.measures.analysis import Analysis
-from fetalbeat.measures.minutes import MINUTE_S, minutes_spanned
-from fetalbeat.measures.variability import INDEX_UNITS
+from fetalbeat.measures.analysis import Analysis, indices_of
+from fetalbeat.measures.indices import INDEX_UNITS
+from fetalbeat.measures.minutes import MINUTE_S
 from fetalbeat.report import figures
 from fetalbeat.report.chart import Chart, chart_of
-from fetalbeat.report.drawing import clock
+from fetalbeat.report.drawing import Panel, clock
 from fetalbeat.report.paper import Geometry, Paper, geometry_of
 from fetalbeat.report.signal_plot import STRETCH_S, start_around_s
 
 # A shorter hole is most often the part of a beat at either end of the recording.
 _NOTABLE_LOSS_S = 1.5
+
+# Each gives the plots that suit an analysis, which may be none. They follow those of the signal.
+_PANELS: tuple[Callable[[Analysis], Iterable[Panel]], ...] = ()
 
 
 class _Fact(NamedTuple):
@@ -52,6 +55,7 @@ def render_page(analysis: Analysis, paper: Paper) -> str:
             figures=figures,
             facts=list(_facts(analysis, chart)),
             loss_start_s=_loss_start_s(analysis, chart),
+            panels=[panel for panels in _PANELS for panel in panels(analysis)],
             units=INDEX_UNITS,
             minutes=_minute_rows(analysis),
             marks=_marks_by_text(chart),
@@ -104,10 +108,11 @@ def _loss_start_s(analysis: Analysis, chart: Chart) -> float | None:
 
 def _minute_rows(analysis: Analysis) -> Mapping[float, list[float]]:
     """Return the indices of each minute that has any, by the minute's start."""
-    rows = np.column_stack(list(chart_of(analysis).indices.values()))
+    indices = indices_of(analysis)
+    rows = np.column_stack(list(indices.by_minute.values()))
     return {
-        minute * MINUTE_S: row.tolist()
-        for minute, row in zip(minutes_spanned(analysis.beats), rows, strict=True)
+        analysis.start_s + minute * MINUTE_S: row.tolist()
+        for minute, row in zip(indices.minutes, rows, strict=True)
         if not np.isnan(row).all()
     }
 

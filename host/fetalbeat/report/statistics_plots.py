@@ -7,12 +7,13 @@ import numpy as np
 
 from fetalbeat.core.arrays import Floats
 from fetalbeat.core.errors import InputError
-from fetalbeat.measures.analysis import Analysis
+from fetalbeat.measures.analysis import Analysis, indices_of
 from fetalbeat.measures.comparison import Comparison
-from fetalbeat.measures.minutes import MINUTE_S, minutes_spanned
-from fetalbeat.measures.variability import INDEX_UNITS, valid_runs_ms
+from fetalbeat.measures.indices import INDEX_UNITS
+from fetalbeat.measures.minutes import MINUTE_S
+from fetalbeat.measures.normal import normal_beats
+from fetalbeat.measures.variability import valid_runs_ms
 from fetalbeat.report import drawing
-from fetalbeat.report.chart import chart_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,10 +23,10 @@ _MANY_POINTS = 1000  # from here on a picture of the points is smaller than thei
 
 
 def poincare(analysis: Analysis, ax: "Axes | None" = None) -> "Axes":
-    """Plot each valid interval against the one before it. No pair spans a gap."""
+    """Plot each normal interval against the one before it. No pair spans a gap."""
     ax = drawing.axes_or_new(ax)
     ax.set(xlabel="Interval (ms)", ylabel="Next interval (ms)", aspect="equal")
-    pairs_ms = valid_runs_ms(analysis.beats, 2)
+    pairs_ms = valid_runs_ms(normal_beats(analysis.beats), 2)
     if len(pairs_ms) == 0:
         drawing.say_empty(ax, "No two valid intervals in a row")
         return ax
@@ -48,8 +49,8 @@ def indices(
         if name not in INDEX_UNITS:
             raise InputError(f"there is no index {name!r}. Use some of: {', '.join(INDEX_UNITS)}.")
     ax = drawing.axes_or_new(ax)
-    values = chart_of(analysis).indices
-    starts_s = MINUTE_S * np.array(minutes_spanned(analysis.beats))
+    _, minutes, values = indices_of(analysis)
+    starts_s = analysis.start_s + MINUTE_S * np.array(minutes)
     edges_s = np.column_stack([starts_s, starts_s + MINUTE_S]).ravel()
     measured = [name for name in names if not np.isnan(values[name]).all()]
     for name in measured:

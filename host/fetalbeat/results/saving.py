@@ -9,17 +9,20 @@ from typing import NamedTuple
 import fetalbeat
 from fetalbeat.core.beats import Beats
 from fetalbeat.core.errors import InputError
+from fetalbeat.core.events import count_by_name
 from fetalbeat.core.files import write_text
-from fetalbeat.formats import beats_csv, interval_list, minutes_csv, trace_csv
+from fetalbeat.formats import beats_csv, interval_list, trace_csv
 from fetalbeat.formats.wfdb import annotations as wfdb_annotations
 from fetalbeat.measures.analysis import Analysis
 from fetalbeat.report import render_report
 from fetalbeat.report.paper import Paper
+from fetalbeat.results import events_csv, minutes_csv
 from fetalbeat.results.folder import (
     SUMMARY,
     check_spares,
     check_writable,
     digest,
+    listed_digests,
     replacing_results,
 )
 
@@ -30,14 +33,19 @@ _BEATS, _REPORT = "beats.csv", "report.html"
 
 class _Export(NamedTuple):
     file_name: str
-    write: Callable[[Beats, Path], None]
+    write: Callable[[Analysis, Path], None]
+
+
+def _of_beats(write: Callable[[Beats, Path], None]) -> Callable[[Analysis, Path], None]:
+    return lambda analysis, path: write(analysis.beats, path)
 
 
 _EXPORTS = {
-    "wfdb": _Export("beats.qrs", wfdb_annotations.write),
-    "intervals": _Export(interval_list.FILE_NAME, interval_list.write),
-    "trace": _Export("trace.csv", trace_csv.write),
+    "wfdb": _Export("beats.qrs", _of_beats(wfdb_annotations.write)),
+    "intervals": _Export(interval_list.FILE_NAME, _of_beats(interval_list.write)),
+    "trace": _Export("trace.csv", _of_beats(trace_csv.write)),
     "minutes": _Export("minutes.csv", minutes_csv.write),
+    "events": _Export(events_csv.FILE_NAME, events_csv.write),
 }
 
 
@@ -52,8 +60,9 @@ def save(
     """Write beats.csv, report.html and summary.json into a folder, and return their paths.
 
     `paper` is the report's CTG paper, "eu" or "us". `exports` adds files for other programs:
-    "wfdb", "intervals", "trace" or "minutes". The results of an earlier run are replaced as a
-    whole. A folder that cannot be written, or where the input would be lost, raises `InputError`.
+    "wfdb", "intervals", "trace", "minutes", "events" or "fetal-ecg". The results of an earlier run
+    are replaced as a whole. A folder that cannot be written, or where the input would be lost,
+    raises `InputError`.
     """
     folder = Path(folder)
     names = file_names(report=report, exports=exports)
@@ -62,7 +71,7 @@ def save(
         beats_csv.write(analysis.beats, draft / _BEATS)
         for export in _EXPORTS.values():
             if export.file_name in names:
-                export.write(analysis.beats, draft / export.file_name)
+                export.write(analysis, draft / export.file_name)
         if report:
             write_text(draft / _REPORT, render_report(analysis, paper))
         files = {name: digest(draft / name) for name in names if name != SUMMARY}
@@ -79,6 +88,16 @@ def file_names(*, report: bool, exports: Sequence[str]) -> list[str]:
             raise InputError(f"there is no export {name!r}. Use one of: {', '.join(_EXPORTS)}.")
     exported = [export.file_name for name, export in _EXPORTS.items() if name in wanted]
     return [_BEATS, *exported, *([_REPORT] if report else []), SUMMARY]
+
+
+def with_events(exports: Sequence[str], folder: Path) -> list[str]:
+    """Return the exports of a command, which writes events.csv unasked.
+
+    That is a common name, so a file of the user's own is replaced only by `--export events`.
+    """
+    name = events_csv.FILE_NAME
+    foreign = name not in listed_digests(folder) and events_csv.is_foreign(folder / name)
+    return [*exports] if foreign else [*exports, "events"]
 
 
 def check_destination(source: Path, folder: Path, names: Sequence[str]) -> None:
@@ -102,4 +121,9 @@ def _summarise(analysis: Analysis) -> dict[str, object]:
         "loss_pct": analysis.loss_pct,
         "warnings": list(analysis.warnings),
         "indices": analysis.indices,
+        "start_s": analysis.start_s,
+        "irregular_pct": analysis.irregular_pct,
+        "baseline_bpm": analysis.baseline_bpm,
+        "maternal_bpm": analysis.maternal_bpm,
+        "events": count_by_name(analysis.events),
     }
