@@ -63,6 +63,8 @@ class Recording:
     maternal_bpm: Trend | None = None
     warnings: tuple[str, ...] = ()
     """What the reader repaired or passed over."""
+    chest_leads: tuple[str, ...] = ()
+    """Those of the channels of an abdominal ECG that lie on the mother's chest."""
 
     def __post_init__(self) -> None:
         sampled = [kind for kind in get_args(Kind) if kind != "beats"]
