@@ -4,7 +4,7 @@ FIRMWARE_BUILD := build/firmware
 ELF            := $(FIRMWARE_BUILD)/fetalbeat.elf
 IN_VENV        := PATH="$(CURDIR)/$(BIN):$$PATH"
 
-.PHONY: firmware firmware-load renode lint-micropython
+.PHONY: firmware firmware-load renode emulate lint-micropython
 
 # COMPILER=gcc or COMPILER=zig overrides the choice. CMake cannot change compilers in a folder
 # that it has set up, and the whole build takes seconds, so each one starts afresh.
@@ -18,12 +18,14 @@ firmware: $(VENV)/.firmware
 firmware-load: $(VENV)/.dev install firmware
 	$(BIN)/python -m sim.load $(ELF)
 
-# renode-test runs the first python3 on the PATH, and the suites need this project's.
 renode: $(VENV)/.dev install firmware
-	@command -v renode-test >/dev/null || \
-		{ echo "renode-test is not on the PATH. docs/emulators.md says how to get it." >&2; exit 2; }
-	$(IN_VENV) renode-test --results-dir build/renode --variable "ELF:$(CURDIR)/$(ELF)" \
-		tests/renode/*.robot
+	$(BIN)/python -m sim.renode.suites --results-dir build/renode \
+		--variable "ELF:$(CURDIR)/$(ELF)" tests/renode/*.robot
+
+# SCENE and SEED choose the heart, as for `fetalbeat simulate`.
+emulate: install firmware
+	$(BIN)/python -m sim.renode.emulate $(ELF) build/emulated-board \
+		$(if $(SCENE),--scene "$(SCENE)") $(if $(SEED),--seed "$(SEED)")
 
 # The stubs replace the standard library's, so they stay out of the virtual environment.
 MICROPYTHON_STUBS := build/micropython-stubs

@@ -1,6 +1,6 @@
 """A board in a running Renode, behind the interface of a serial port."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,24 @@ _SCRIPT = Path(__file__).with_name("board.resc")
 _CONVERTERS = (("adc1", 0), ("adc2", 1), ("adc3", 10))  # each gate's, with its channel
 _TIM1_BDTR, _MAIN_OUTPUT_ENABLE = 0x4001_0044, 1 << 15
 _READ_TIMEOUT_S = 0.02
+
+
+def setup_commands(
+    elf: Path, inputs: Iterable[Q15], folder: Path, *, repeat: bool
+) -> Iterator[str]:
+    """Yield the Monitor's commands that make the board, and write its inputs into `folder`.
+
+    At their end the inputs start again, or else silence follows.
+    """
+    yield f'$elf="{elf.resolve().as_posix()}"'
+    yield f'include "{_SCRIPT.as_posix()}"'
+    samples = np.concatenate([np.empty((0, GATE_COUNT), np.int16), *inputs])
+    for gate, (adc, channel) in enumerate(_CONVERTERS):
+        path = folder / f"{adc}.txt"
+        path.write_text("".join(f"{code}\n" for code in codes_of(samples[:, gate])))
+        yield f'{adc} FeedSample "{path.as_posix()}" {channel} {-1 if repeat else 1}'
+        if not repeat:
+            yield f"{adc} FeedSample {MID_SCALE} {channel} -1"
 
 
 class RenodeBoard:
@@ -33,15 +51,9 @@ class RenodeBoard:
         self._output = folder / "usart2.bin"
         self._bytes_read = 0
 
-        monitor(f'$elf="{elf.resolve().as_posix()}"')
-        monitor(f'include "{_SCRIPT.as_posix()}"')
+        for command in setup_commands(elf, inputs, folder, repeat=False):
+            monitor(command)
         monitor(f'usart2 CreateFileBackend "{self._output.as_posix()}" true')
-        samples = np.concatenate([np.empty((0, GATE_COUNT), np.int16), *inputs])
-        for gate, (adc, channel) in enumerate(_CONVERTERS):
-            path = folder / f"{adc}.txt"
-            path.write_text("".join(f"{code}\n" for code in codes_of(samples[:, gate])))
-            monitor(f'{adc} FeedSample "{path.as_posix()}" {channel} 1')
-            monitor(f"{adc} FeedSample {MID_SCALE} {channel} -1")  # then silence
 
     def clock(self) -> float:
         """Emulated seconds since power-up."""

@@ -1,15 +1,35 @@
+"""What can be checked without Renode. `make renode` runs the suites themselves."""
+
+import os
 import re
-import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from robot.api import ExecutionResult
 
-from tests.emulator.build import ENVIRONMENT, build_elf
+from fetalbeat.core.errors import InputError
+from sim.renode import programs
+from sim.renode.loopback import confined
 from tests.emulator.scenarios import SCENARIOS
+from tests.tools import program
 
 SUITES = sorted(Path(__file__).parent.glob("*.robot"))
+
+
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch):
+    """Empties the PATH, and returns a function that puts a shell script on it."""
+    folder = tmp_path / "bin"
+    folder.mkdir()
+    monkeypatch.setenv("PATH", str(folder))
+
+    def make(name, script=""):
+        (folder / name).write_text(f"#!/bin/sh\nPATH={os.defpath}\n{script}\n")
+        (folder / name).chmod(0o755)
+        return str(folder / name)
+
+    return make
 
 
 def test_the_suites_play_every_scenario_once():
@@ -17,16 +37,48 @@ def test_the_suites_play_every_scenario_once():
     assert sorted(re.findall(r"Play Scenario +(\w+)", text)) == sorted(SCENARIOS)
 
 
-@pytest.mark.skipif(not shutil.which("renode-test"), reason="renode-test is not on the PATH")
-def test_the_suites_pass_under_renode(tmp_path_factory, tmp_path):
-    options = ["--results-dir", tmp_path, "--variable", f"ELF:{build_elf(tmp_path_factory)}"]
-    run = subprocess.run(
-        ["renode-test", *options, *SUITES],
-        env=ENVIRONMENT,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        timeout=1800,
-    )
-    assert run.returncode == 0, run.stdout + run.stderr
-    assert ExecutionResult(tmp_path / "robot_output.xml").statistics.total.passed == len(SCENARIOS)
+def test_a_renode_on_the_path_comes_first(stand_in, tmp_path):
+    stand_in("micromamba", "exit 1")
+    runner, emulator = stand_in("renode-test"), stand_in("renode")
+    assert programs.renode_test(tmp_path / "env").command == [runner]
+    assert programs.renode(tmp_path / "env").command == [emulator]
+
+
+@pytest.mark.parametrize("installer", ["micromamba", "mamba", "conda"])
+def test_the_package_is_set_up_once_from_conda_forge_alone(installer, stand_in, tmp_path):
+    prefix, calls = tmp_path / "env", tmp_path / "calls"
+    stand_in(installer, f'echo "$@" >> "{calls}"; mkdir "{prefix}"')
+    assert programs.renode_test(prefix).command[0] == sys.executable
+    assert programs.renode(prefix).environment["DOTNET_ROOT"] == str(prefix / "lib" / "dotnet")
+    (call,) = calls.read_text().splitlines()
+    assert f"--override-channels --channel conda-forge --prefix {prefix} renode-cli=" in call
+
+
+def test_a_set_up_that_failed_half_way_is_not_taken_for_done(stand_in, tmp_path):
+    stand_in("conda", f'mkdir "{tmp_path}/env"; exit 1')
+    for _ in range(2):
+        with pytest.raises(InputError, match="conda could not set up"):
+            programs.renode_test(tmp_path / "env")
+
+
+@pytest.mark.usefixtures("stand_in")
+def test_with_no_installer_the_message_says_how_to_get_renode(tmp_path):
+    with pytest.raises(InputError, match=r"renode\.io.*micromamba, mamba or conda"):
+        programs.renode_test(tmp_path / "env")
+
+
+def test_a_confined_program_has_a_network_of_its_own_with_a_working_loopback():
+    if subprocess.run([program("unshare"), "--map-root-user", "--net", "true"]).returncode:
+        pytest.skip("this system allows no network namespaces")
+    code = """import os, socket
+server = socket.create_server(("127.0.0.1", 0))
+socket.create_connection(server.getsockname())
+print(os.readlink("/proc/self/ns/net"), end="")"""
+    namespace = subprocess.check_output(confined([sys.executable, "-c", code]), text=True)
+    assert namespace != str(Path("/proc/self/ns/net").readlink())
+
+
+def test_where_that_is_not_allowed_the_program_runs_with_a_warning(stand_in, capsys):
+    stand_in("unshare", "exit 1")
+    assert confined(["renode"]) == ["renode"]
+    assert "can be reached from the network" in capsys.readouterr().err
