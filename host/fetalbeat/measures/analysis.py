@@ -10,7 +10,7 @@ from fetalbeat.core.beats import Beats, ends_s, valid_time_s
 from fetalbeat.core.events import Event
 from fetalbeat.core.kinds import Kind
 from fetalbeat.core.recording import Recording
-from fetalbeat.core.stretch import shifted
+from fetalbeat.core.stretch import cut, shifted
 from fetalbeat.measures.baseline import baseline
 from fetalbeat.measures.catalogue import find_events
 from fetalbeat.measures.indices import Indices, measure_indices
@@ -84,7 +84,8 @@ class Analysis:
 
     @cached_property
     def _indices(self) -> Indices:
-        return measure_indices(shifted(self.beats, -self.start_s))
+        trace = cut(self.recording, *self.span_s) if self.recording and self.kind == "ctg" else None
+        return measure_indices(shifted(self.beats, -self.start_s), trace=trace)
 
     @cached_property
     def events(self) -> tuple[Event, ...]:

@@ -1,44 +1,50 @@
-"""The Dawes-Redman STV with its baseline, accelerations and decelerations.
+"""The Dawes-Redman short-term and long-term variation, with the method's own episodes.
 
-After the account of Wolf et al., J Perinat Med 2019;47:439. docs/indices.md lists the steps, and
-what is chosen here where that account is silent.
+After Wolf et al., J Perinat Med 2019;47:439, with the constants of their program, STVcalc.
+docs/methods/dawes-redman.md lists the steps and the departures.
 """
 
-from collections import deque
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats
-from fetalbeat.core.beats import Beats, intervals_at_ms
-from fetalbeat.measures.minutes import LEAST_VALID_SHARE, MINUTE_S, minutes_spanned
+from fetalbeat.core.beats import Beats
+from fetalbeat.core.events import Event
+from fetalbeat.core.recording import Recording
+from fetalbeat.measures.dawes_redman_baseline import (
+    MINUTE_EPOCHS,
+    baseline_bpm,
+    reference_interval_ms,
+)
+from fetalbeat.measures.minutes import MINUTE_S, minutes_spanned
+from fetalbeat.measures.series import MONITOR_HZ, monitor_samples_ms, row_means, true_runs
 
-# The published constants.
-_SAMPLE_S = 0.25
 _EPOCH_SAMPLES = 15
-_MINUTE_EPOCHS = 16
-_EPOCH_S = _SAMPLE_S * _EPOCH_SAMPLES
-_PLAUSIBLE_MS = (300.0, 2000.0)  # 200 to 30 bpm
-_PLAUSIBLE_RATIO = (0.6, 1.55)  # to the mean of the three samples before
+_EPOCH_S = MINUTE_S / MINUTE_EPOCHS
+_PLAUSIBLE_BPM = (30, 200)
+_PLAUSIBLE_RATIO = (0.6, 1.55)  # of an interval to the mean of those before it
+_SAMPLES_BEFORE = 3
 _FEWEST_EPOCH_SAMPLES = 3
-_NEAR_MODE_MS = 30.0
-_SMOOTHING = 0.05
+_JUMP_BPM = 35.0
 _FAR_FROM_BASELINE_MS = 75.0
-_ACCELERATION_S_BPM = ((15.0, 10.0),)
-_DECELERATION_S_BPM = ((60.0, 10.0), (30.0, 20.0))
-_OUTLYING_STV_RATIO = 4.0
+_ACCELERATION_EPOCHS_BPM = ((5, 10.0),)
+_DECELERATION_EPOCHS_BPM = ((16, 10.0), (8, 20.0))
+_LONGEST_HOLE_EPOCHS = 2
+_FEWEST_DIFFERENCES = 8
+_OUTLYING_STV_RATIO = 3.0
 
-# The method is made for traces of up to an hour. Over a whole labour one mode would pin the
-# baseline, and a slow drift would become hours of acceleration.
-_MODE_MINUTES = 60
+# The method is made for traces of up to an hour. Over a whole labour one reference interval would
+# pin the baseline, and a slow drift would become hours of acceleration.
+_PART_EPOCHS = 60 * MINUTE_EPOCHS
 
-# Less than the whole beat a minute that a monitor displays is no departure from the baseline.
-_ON_BASELINE_BPM = 0.5
+# STVcalc leaves out the first and the last minute, and refuses a trace shorter than this. Here a
+# short one keeps all its minutes.
+_FULL_MINUTES = 10
 
-# Signal is often lost at the bottom of a deceleration. A hole that could hide a whole one ends it.
-_LONGEST_HOLE_S = 30.0
+# Far less than any real step, and more than the error of floating point.
+_ROUNDING_BPM = 1e-6
 
 
 class Episode(NamedTuple):
@@ -61,126 +67,155 @@ class DawesRedman:
     stv_by_minute_ms: dict[int, float]
     """Only the minutes that count. The record's STV is their mean."""
     ltv_by_minute_ms: dict[int, float]
+    """Likewise: the minute's range."""
 
 
-def dawes_redman(beats: Beats) -> DawesRedman:
-    """Sample the beats at 4 Hz as a monitor does, and analyse that trace."""
+def dawes_redman(beats: Beats, trace: Recording | None = None) -> DawesRedman:
+    """Analyse the monitor's trace that the beats came from, or else sample them as a monitor does.
+
+    The reference interval can hang on one epoch, so only a trace's own samples give the value
+    that other programs get from it.
+    """
     minutes = minutes_spanned(beats)
-    times_s = np.arange(minutes.start * MINUTE_S, minutes.stop * MINUTE_S, _SAMPLE_S)
-    samples_ms = _plausible(intervals_at_ms(beats, times_s))
-    epochs_ms = _row_means(samples_ms.reshape(-1, _EPOCH_SAMPLES), _FEWEST_EPOCH_SAMPLES)
-    baseline_ms = _baseline_ms(epochs_ms, _modes_ms(samples_ms))
+    start_s = minutes.start * MINUTE_S
+    length_s = round(len(minutes) * MINUTE_S)
+    hours_ms = (
+        monitor_samples_ms(beats, start_s, length_s)
+        if trace is None
+        else [_trace_samples_ms(trace, beats.events, start_s, length_s)]
+    )
+    epochs_ms = _without_lone(np.concatenate([np.empty(0), *map(_epochs_ms, hours_ms)]))
+    epochs_ms, level_bpm = _fit_by_hour(epochs_ms)
 
-    starts_s = times_s[::_EPOCH_SAMPLES]
-    excess_bpm = 60_000 / epochs_ms - 60_000 / baseline_ms
-    accelerations = _episodes(starts_s, excess_bpm, _ACCELERATION_S_BPM)
-    decelerations = _episodes(starts_s, -excess_bpm, _DECELERATION_S_BPM)
+    excess_bpm, offsets_ms = 60_000 / epochs_ms - level_bpm, epochs_ms - 60_000 / level_bpm
+    accelerating = _in_episodes(excess_bpm, _ACCELERATION_EPOCHS_BPM, longest_hole=0)
+    decelerating = _in_episodes(-excess_bpm, _DECELERATION_EPOCHS_BPM, _LONGEST_HOLE_EPOCHS)
+    far = np.pad((np.abs(offsets_ms) > _FAR_FROM_BASELINE_MS) & ~accelerating & ~decelerating, 1)
+    dropped = far[:-2] | far[1:-1] | far[2:]
+    dropped |= np.repeat(decelerating.reshape(-1, MINUTE_EPOCHS).any(axis=1), MINUTE_EPOCHS)
+    kept_ms, offsets_ms = (
+        np.where(dropped, np.nan, values).reshape(-1, MINUTE_EPOCHS)
+        for values in (epochs_ms, offsets_ms)
+    )
+    if len(minutes) >= _FULL_MINUTES:
+        kept_ms[[0, -1]] = np.nan
 
-    far = np.abs(epochs_ms - baseline_ms) > _FAR_FROM_BASELINE_MS
-    dropped = _with_neighbours(far & ~_inside(starts_s, accelerations))
-    stv_ms = _stv_ms(np.where(dropped, np.nan, epochs_ms), _inside(starts_s, decelerations))
-    offsets_ms = np.where(dropped, 0, np.nan_to_num(epochs_ms - baseline_ms))
-    ltv_ms = np.ptp(offsets_ms.reshape(-1, _MINUTE_EPOCHS), axis=1)
+    def episodes(inside: Flags) -> tuple[Episode, ...]:
+        return tuple(Episode(*span) for span in (start_s + _EPOCH_S * true_runs(inside)).tolist())
+
+    def by_minute(values: Floats) -> dict[int, float]:
+        return {minutes[row]: float(values[row]) for row in np.flatnonzero(~np.isnan(values))}
+
     return DawesRedman(
-        ltv_by_minute_ms={minutes[row]: float(ltv_ms[row]) for row in stv_ms},
-        time_s=starts_s + _EPOCH_S / 2,
-        baseline_bpm=np.where(np.isnan(epochs_ms), np.nan, 60_000 / baseline_ms),
-        accelerations=accelerations,
-        decelerations=decelerations,
-        stv_by_minute_ms={minutes[row]: value for row, value in stv_ms.items()},
+        time_s=start_s + _EPOCH_S * (np.arange(len(epochs_ms)) + 0.5),
+        baseline_bpm=np.where(np.isnan(epochs_ms), np.nan, level_bpm),
+        accelerations=episodes(accelerating),
+        decelerations=episodes(decelerating),
+        stv_by_minute_ms=by_minute(_stv_ms(kept_ms)),
+        ltv_by_minute_ms=by_minute(_ranges_ms(offsets_ms)),
     )
 
 
-def _plausible(samples_ms: Floats) -> Floats:
-    """Blank the samples that are out of range, or that jump away from the last three kept."""
-    kept_ms = np.full(len(samples_ms), np.nan)
-    # Rounded, so that a rate of just 200 bpm does not fall on both sides of the limit.
-    rounded_ms = samples_ms.round(6)
-    rows = np.flatnonzero((rounded_ms >= _PLAUSIBLE_MS[0]) & (rounded_ms <= _PLAUSIBLE_MS[1]))
+def _trace_samples_ms(
+    trace: Recording, events: tuple[Event, ...], start_s: float, length_s: int
+) -> Floats:
+    """Return the trace at 4 Hz, rounded down to whole bpm, without its false signals."""
+    times_s = start_s + np.arange(length_s * MONITOR_HZ) / MONITOR_HZ
+    rows = np.minimum(times_s * trace.rate_hz, trace.length).astype(np.intp)
+    whole_bpm = np.floor(np.append(trace.samples()[:, 0], np.nan)[rows] + _ROUNDING_BPM)
+    for event in events:
+        if event.event == "false-signal":
+            whole_bpm[slice(*np.searchsorted(times_s, (event.start_s, event.stop_s)))] = np.nan
+    return 60_000 / np.where(np.isfinite(whole_bpm) & (whole_bpm > 0), whole_bpm, np.nan)
+
+
+def _epochs_ms(samples_ms: Floats) -> Floats:
+    rates_bpm = np.round(60_000 / samples_ms, 6)
+    in_range = (rates_bpm >= _PLAUSIBLE_BPM[0]) & (rates_bpm <= _PLAUSIBLE_BPM[1])
+    samples_ms = _without_leaps(np.where(in_range, samples_ms, np.nan))
+    return row_means(samples_ms.reshape(-1, _EPOCH_SAMPLES), _FEWEST_EPOCH_SAMPLES)
+
+
+def _without_leaps(samples_ms: Floats) -> Floats:
+    """Blank each sample that is far from those kept just before it, or else from the median."""
+    if np.isnan(samples_ms).all():
+        return samples_ms
+    median_ms = float(np.nanmedian(samples_ms))
     lowest, highest = _PLAUSIBLE_RATIO
-    before: deque[float] = deque(maxlen=3)
-    last_kept = 0
-    for row, sample_ms in zip(rows.tolist(), samples_ms[rows].tolist(), strict=True):
-        if row - last_kept > _EPOCH_SAMPLES:
-            before.clear()  # or a true jump of the rate would be refused for ever
-        if not before or lowest <= sample_ms * len(before) / sum(before) <= highest:
-            before.append(sample_ms)
-            kept_ms[row], last_kept = sample_ms, row
+    kept_ms = np.pad(samples_ms, (_SAMPLES_BEFORE, 0), constant_values=np.nan)
+    # Most samples pass whichever of their predecessors are kept. Only the others need the loop.
+    others_ms = [median_ms, *(kept_ms[at : at + len(samples_ms)] for at in range(_SAMPLES_BEFORE))]
+    doubtful = [(samples_ms <= lowest * ms) | (samples_ms >= highest * ms) for ms in others_ms]
+    for row in np.flatnonzero(np.any(doubtful, axis=0)).tolist():
+        *before_ms, sample_ms = kept_ms[row : row + _SAMPLES_BEFORE + 1].tolist()
+        known_ms = [ms for ms in before_ms if ms > 0] or [median_ms]
+        if not lowest < sample_ms * len(known_ms) / sum(known_ms) < highest:
+            kept_ms[row + _SAMPLES_BEFORE] = np.nan
+    return kept_ms[_SAMPLES_BEFORE:]
+
+
+def _without_lone(epochs_ms: Floats) -> Floats:
+    """Blank an epoch with loss on both sides, and a pair with three lost epochs on both sides."""
+    firsts, stops = true_runs(~np.isnan(epochs_ms)).T
+    holes = np.r_[np.inf, firsts[1:] - stops[:-1], np.inf]
+    sizes = stops - firsts
+    lone = (sizes == 1) | ((sizes == 2) & (np.minimum(holes[:-1], holes[1:]) >= 3))
+    kept_ms = epochs_ms.copy()
+    kept_ms[firsts[lone]] = kept_ms[stops[lone] - 1] = np.nan
     return kept_ms
 
 
-def _row_means(rows: Floats, fewest: int) -> Floats:
-    counts = np.count_nonzero(~np.isnan(rows), axis=1)
-    return np.where(counts >= fewest, np.nansum(rows, axis=1) / np.maximum(counts, 1), np.nan)
+def _fit_by_hour(epochs_ms: Floats) -> tuple[Floats, Floats]:
+    """Return the epochs without single jumps, and the baseline. The last hour reaches back."""
+    kept_ms, level_bpm = np.full((2, len(epochs_ms)), np.nan)
+    for first in range(0, len(epochs_ms), _PART_EPOCHS):
+        stop = min(first + _PART_EPOCHS, len(epochs_ms))
+        hour_ms = epochs_ms[max(stop - _PART_EPOCHS, 0) : stop]
+        if not np.isnan(hour_ms).all():
+            reference_ms = reference_interval_ms(hour_ms)
+            hour_ms = _without_jumps(hour_ms, reference_ms)
+            kept_ms[first:stop] = hour_ms[first - stop :]
+            level_bpm[first:stop] = baseline_bpm(hour_ms, reference_ms)[first - stop :]
+    return kept_ms, level_bpm
 
 
-def _modes_ms(samples_ms: Floats) -> Floats:
-    """Return for each epoch the commonest interval, to the millisecond, in the hour around it."""
-    by_minute = np.rint(samples_ms).reshape(-1, _MINUTE_EPOCHS * _EPOCH_SAMPLES)
-    modes_ms = np.full(len(by_minute), np.nan)
-    for minute in np.flatnonzero(~np.isnan(by_minute).all(axis=1)).tolist():
-        first = max(0, min(minute - _MODE_MINUTES // 2, len(by_minute) - _MODE_MINUTES))
-        hour = by_minute[first : first + _MODE_MINUTES]
-        modes_ms[minute] = np.bincount(hour[~np.isnan(hour)].astype(np.intp)).argmax()
-    return np.repeat(modes_ms, _MINUTE_EPOCHS)
+def _without_jumps(epochs_ms: Floats, reference_ms: float) -> Floats:
+    """Blank an epoch that jumps from the last, or from the reference, if the next does not."""
+    rates_bpm = np.pad(60_000 / epochs_ms, 1, constant_values=np.nan)
+    before_bpm = np.nan_to_num(rates_bpm[:-2], nan=60_000 / reference_ms)
+    jumps = np.abs(rates_bpm[1:-1] - before_bpm) > _JUMP_BPM
+    stays = np.abs(rates_bpm[2:] - before_bpm) >= _JUMP_BPM
+    return np.where(jumps & ~stays, np.nan, epochs_ms)
 
 
-def _baseline_ms(epochs_ms: Floats, modes_ms: Floats) -> Floats:
-    near = np.abs(epochs_ms - modes_ms) <= _NEAR_MODE_MS
-    if not near.any():
-        return modes_ms
-    minute = np.ones(_MINUTE_EPOCHS)
-    sums_ms = np.convolve(np.where(near, epochs_ms, 0), minute, "same")
-    counts = np.convolve(near, minute, "same")
-    known = np.flatnonzero(counts)
-    means_ms = np.interp(np.arange(len(near)), known, sums_ms[known] / counts[known])
-    return _smooth(_smooth(means_ms)[::-1])[::-1]
-
-
-def _smooth(values: Floats) -> Floats:
-    levels = accumulate(values.tolist(), lambda level, value: level + _SMOOTHING * (value - level))
-    return np.fromiter(levels, dtype=np.float64)
-
-
-def _episodes(
-    starts_s: Floats, excess_bpm: Floats, least_s_bpm: tuple[tuple[float, float], ...]
-) -> tuple[Episode, ...]:
-    """Find the stretches beyond the baseline whose measured time and peak meet one of the rules."""
-    beyond = np.flatnonzero(excess_bpm > _ON_BASELINE_BPM)
-    returns = np.cumsum(excess_bpm <= _ON_BASELINE_BPM)
-    holes_s = (np.diff(beyond) - 1) * _EPOCH_S
-    ends = (np.diff(returns[beyond]) > 0) | (holes_s >= _LONGEST_HOLE_S)
-    return tuple(
-        Episode(float(starts_s[epochs[0]]), float(starts_s[epochs[-1]]) + _EPOCH_S)
-        for epochs in np.split(beyond, np.flatnonzero(ends) + 1)
-        if any(
-            len(epochs) * _EPOCH_S >= least_s and excess_bpm[epochs].max() >= least_bpm
-            for least_s, least_bpm in least_s_bpm
+def _in_episodes(
+    excess_bpm: Floats, least_epochs_bpm: tuple[tuple[int, float], ...], longest_hole: int
+) -> Flags:
+    """Flag the stretches beyond the baseline whose length and peak meet one of the rules."""
+    beyond = np.flatnonzero(excess_bpm > _ROUNDING_BPM)
+    returns = np.cumsum(excess_bpm <= _ROUNDING_BPM)
+    ends = (np.diff(returns[beyond]) > 0) | (np.diff(beyond) - 1 > longest_hole)
+    inside = np.zeros(len(excess_bpm), bool)
+    for epochs in np.split(beyond, np.flatnonzero(ends) + 1) if len(beyond) else ():
+        inside[epochs[0] : epochs[-1] + 1] = any(
+            epochs[-1] + 1 - epochs[0] >= least_epochs and excess_bpm[epochs].max() > least_bpm
+            for least_epochs, least_bpm in least_epochs_bpm
         )
-    )
-
-
-def _inside(starts_s: Floats, episodes: tuple[Episode, ...]) -> Flags:
-    inside = np.zeros(len(starts_s), dtype=bool)
-    for episode in episodes:
-        inside[slice(*np.searchsorted(starts_s, episode))] = True
     return inside
 
 
-def _with_neighbours(flags: Flags) -> Flags:
-    padded = np.pad(flags, 1)
-    return padded[:-2] | flags | padded[2:]
+def _stv_ms(minutes_ms: Floats) -> Floats:
+    """Return each minute's mean step between epochs; NaN if the minute does not count."""
+    stv_ms = row_means(np.abs(np.diff(minutes_ms)), _FEWEST_DIFFERENCES)
+    # Among minutes that vary, one with no step at all is a value that the monitor held.
+    if (varying := stv_ms > _ROUNDING_BPM).any():
+        stv_ms[~varying | (stv_ms > _OUTLYING_STV_RATIO * np.median(stv_ms[varying]))] = np.nan
+    return stv_ms
 
 
-def _stv_ms(epochs_ms: Floats, decelerating: Flags) -> dict[int, float]:
-    """Return the STV of each minute that counts, by its row."""
-    by_minute = epochs_ms.reshape(-1, _MINUTE_EPOCHS)
-    stv_ms = _row_means(np.abs(np.diff(by_minute)), fewest=1)
-    usable = (
-        ((~np.isnan(by_minute)).mean(axis=1) >= LEAST_VALID_SHARE)
-        & ~decelerating.reshape(-1, _MINUTE_EPOCHS).any(axis=1)
-        & ~np.isnan(stv_ms)
-    )
-    if usable.any():
-        usable &= stv_ms <= _OUTLYING_STV_RATIO * stv_ms[usable].mean()
-    return {row: float(stv_ms[row]) for row in np.flatnonzero(usable).tolist()}
+def _ranges_ms(offsets_ms: Floats) -> Floats:
+    """Return each minute's farthest epoch above the baseline plus its farthest below."""
+    enough = np.count_nonzero(~np.isnan(offsets_ms), axis=1) >= MINUTE_EPOCHS / 2
+    offsets_ms = np.nan_to_num(offsets_ms)
+    ranges_ms = offsets_ms.max(axis=1, initial=0) - offsets_ms.min(axis=1, initial=0)
+    return np.where(enough, ranges_ms, np.nan)
