@@ -34,7 +34,7 @@ bench-accuracy: install
 	$(BIN)/python -m benchmarks.accuracy
 
 bench-speed: $(VENV)/.dev install
-	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.speed $(PARTS)
 
 clean:
 	rm -rf build $(VENV)

@@ -1,7 +1,7 @@
-"""Speed and memory, as ratios to rivals measured in the same run. See docs/speed.md."""
+"""Speed and memory, as ratios to baselines that are measured in the same run. See docs/speed.md."""
 
 import os
 
-# Set before NumPy loads, and inherited by every command that is timed. The idle threads of its
-# linear algebra spin, which would count as CPU time for whichever side was running.
+# Set before NumPy loads. The idle threads of its linear algebra spin, which would be counted
+# against a baseline.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"

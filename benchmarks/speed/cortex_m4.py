@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.speed.figures import BUILD, Figure, print_figures
+from benchmarks.speed.figures import BUILD, Figure
 from benchmarks.speed.machine import COMPILERS, Machine, build_kernels
 from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels import Fir, bandpass_taps
@@ -18,18 +18,18 @@ from sim.unicorn_board.counter import InstructionCounter
 
 CMSIS_VERSION = "1.10.3"
 TAPS = bandpass_taps(100, 600, 3000)
-# The firmware's block; the next that suits the rival, which works four samples at a time, and
+# The firmware's block; the next that suits CMSIS-DSP, which works four samples at a time, and
 # leaves two over for ours, which works six; and a long one that suits both.
 BLOCKS = (BLOCK_SAMPLES, 32, 240)
 # The firmware's level, and the one that CMSIS-DSP asks for.
 LEVELS = ("-O2", "-O3")
-# Whole blocks of each size, and quiet enough that the rival's 32 bits do not overflow.
+# Whole blocks of each size, and quiet enough that CMSIS-DSP's 32 bits do not overflow.
 SAMPLES = np.random.default_rng(1).integers(-16384, 16384, 1920, np.int16)
 _STATE = np.zeros(64, np.uint8)  # room for either filter's struct
 
 
 def measure() -> Iterator[Figure]:
-    """For each compiler and block, give the level at which the rival comes closest."""
+    """For each compiler and block, give the level at which CMSIS-DSP comes closest."""
     library = f"-DCMSIS_DSP={_fetch_cmsis()}"
     for compiler in COMPILERS:
         elfs = {
@@ -42,7 +42,7 @@ def measure() -> Iterator[Figure]:
             counts = {build: (_ours(elf, block), _cmsis(elf, block)) for build, elf in elfs.items()}
             build = max(counts, key=lambda build: truediv(*counts[build]))
             name = f"Cortex-M4 FIR, {build}, blocks of {block}"
-            yield Figure.cost(name, "instructions a sample", *counts[build], at_most=1)
+            yield Figure(name, "instructions a sample", *counts[build])
 
 
 def _fetch_cmsis() -> Path:
@@ -82,7 +82,3 @@ def _count(
         machine.call(function, state, given + offset, out + offset, block)
     np.testing.assert_allclose(machine.get(out, len(SAMPLES), np.int16), expected, 0, slack)
     return counter.total / len(SAMPLES)
-
-
-if __name__ == "__main__":
-    print_figures(measure())

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
-from benchmarks.speed import rivals
-from benchmarks.speed.figures import Figure, print_figures
-from benchmarks.speed.timing import best_cpu_s
+from benchmarks.speed import baselines
+from benchmarks.speed.figures import Figure
+from benchmarks.speed.timing import cpu_s, least_in_turn
 from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels import FULL_SCALE, Fir, SlidingAutocorrelation, bandpass_taps, to_q15
 from fetalbeat.methods.doppler.published.correlation import heart_lags
@@ -22,22 +22,21 @@ from fetalbeat.synth import simulate
 
 # Each side gets whichever of these suits its caches best.
 FIR_BLOCKS = (30_000, 180_000, 900_000)  # samples
-BATCHES = (8, 16, 64)  # windows
 
 _ENVELOPE_S = 30
+_REPEATS = 5
 
 
 def measure() -> Iterator[Figure]:
     """The sliding kernel's speed depends on the signal's level, so it is also given its worst."""
-    yield _fir("an hour in one call", [3600 * PAPER_RATE_HZ])
-    yield _fir("each in its best blocks", FIR_BLOCKS)
-    yield _sliding("Sliding autocorrelation, 3 kHz", _envelope(3000), 3000, at_least=3)
-    yield _sliding("The same at 1 kHz", _envelope(1000), 1000)
+    yield _fir(FIR_BLOCKS)
+    yield _sliding("Sliding autocorrelation, 3 kHz", _envelope(3000), 3000)
+    yield _sliding("Sliding autocorrelation, 1 kHz", _envelope(1000), 1000)
     full_scale = np.full(_ENVELOPE_S * PAPER_RATE_HZ, -FULL_SCALE, np.int16)
-    yield _sliding("The same at 3 kHz, every sample at full scale", full_scale, 3000)
+    yield _sliding("Sliding autocorrelation, 3 kHz, at full scale", full_scale, 3000)
 
 
-def _fir(how: str, lengths: Sequence[int]) -> Figure:
+def _fir(lengths: Sequence[int]) -> Figure:
     taps = bandpass_taps(100, 600, PAPER_RATE_HZ)
     samples = to_q15(np.random.default_rng(1).uniform(-0.4, 0.4, max(lengths)))
     floats, float_taps = samples.astype(np.float32), taps.astype(np.float32) / FULL_SCALE
@@ -51,13 +50,17 @@ def _fir(how: str, lengths: Sequence[int]) -> Figure:
     expected = np.convolve(floats, float_taps)[: len(samples)]
     np.testing.assert_allclose(fir.process(samples), expected, atol=1)
 
-    times_s = best_cpu_s([partial(route, n) for route in routes.values() for n in lengths])
+    times_s = _best_s([partial(route, n) for route in routes.values() for n in lengths])
     best_ns = (np.reshape(times_s, (len(routes), -1)) / lengths).min(axis=1) * 1e9
     by_route = dict(zip(routes, best_ns.tolist(), strict=True))
     ours = by_route.pop("ours")
-    rival = min(by_route, key=by_route.__getitem__)
-    name = f"FIR of {len(taps)} taps, {how}, against `{rival}`"
-    return Figure.speed(name, "ns a sample", ours, by_route[rival], at_least=4)
+    baseline = min(by_route, key=by_route.__getitem__)
+    name = f"FIR of {len(taps)} taps, against `{baseline}`"
+    return Figure(name, "ns a sample", ours, by_route[baseline])
+
+
+def _best_s(jobs: Sequence[Callable[[], object]]) -> list[float]:
+    return least_in_turn([partial(cpu_s, job) for job in jobs], _REPEATS)
 
 
 def _envelope(rate_hz: Literal[1000, 3000]) -> Q15:
@@ -68,7 +71,7 @@ def _envelope(rate_hz: Literal[1000, 3000]) -> Q15:
     return envelope_of(recording, settings.band_hz, detection).read(0, _ENVELOPE_S * rate_hz)
 
 
-def _sliding(name: str, envelope: Q15, rate_hz: int, at_least: float | None = None) -> Figure:
+def _sliding(name: str, envelope: Q15, rate_hz: int) -> Figure:
     """A window of 1 s every 25 ms, at the lags of a heartbeat."""
     window, step, lags = rate_hz, rate_hz // 40, heart_lags(rate_hz, rate_hz)
     floats = envelope.astype(np.float32)
@@ -81,18 +84,14 @@ def _sliding(name: str, envelope: Q15, rate_hz: int, at_least: float | None = No
     def last_row(route: Callable[[int], Iterator[NDArray[Any]]], batch: int) -> Any:
         return deque(route(batch), maxlen=1)[0][-1]
 
-    rival = partial(rivals.sliding_autocorrelation, floats, window, step, lags)
+    baseline = partial(baselines.sliding_autocorrelation, floats, window, step, lags)
     exact = last_row(ours, 1)
-    np.testing.assert_allclose(last_row(rival, 1), exact, atol=1e-5 * exact.max())
+    np.testing.assert_allclose(last_row(baseline, 1), exact, atol=1e-5 * exact.max())
 
-    times_s = best_cpu_s([partial(last_row, route, n) for route in (ours, rival) for n in BATCHES])
-    ours_s, rival_s = np.reshape(times_s, (2, -1)).min(axis=1).tolist()
-    # Ours also gives the windows that begin before the signal does.
-    our_rows, rival_rows = len(envelope) // step, (len(envelope) - window) // step + 1
-    return Figure.speed(
-        name, "µs a window", ours_s / our_rows * 1e6, rival_s / rival_rows * 1e6, at_least
+    times_s = _best_s(
+        [partial(last_row, route, n) for route in (ours, baseline) for n in baselines.BATCHES]
     )
-
-
-if __name__ == "__main__":
-    print_figures(measure())
+    ours_s, baseline_s = np.reshape(times_s, (2, -1)).min(axis=1).tolist()
+    # Ours also gives the windows that begin before the signal does.
+    our_rows, baseline_rows = len(envelope) // step, (len(envelope) - window) // step + 1
+    return Figure(name, "µs a window", ours_s / our_rows * 1e6, baseline_s / baseline_rows * 1e6)

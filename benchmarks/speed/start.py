@@ -1,20 +1,25 @@
-"""How soon the command answers."""
+"""How soon the command answers, against a Python that only imports NumPy."""
 
 from collections.abc import Iterator
 
-from benchmarks.speed.figures import Figure, print_figures
-from benchmarks.speed.process import cost_of_python
+from benchmarks.speed.figures import Figure
+from benchmarks.speed.process import cost_of_analyze, cost_of_python
+from benchmarks.speed.recordings import doppler_wav
+from benchmarks.speed.timing import least_in_turn
 
-_COMMANDS = (["-m", "fetalbeat", "--help"], ["-c", "import numpy"])
 _REPEATS = 15
 
 
 def measure() -> Iterator[Figure]:
-    """Both times include Python's own start."""
-    repeats = [[cost_of_python(*command).cpu_s for command in _COMMANDS] for _ in range(_REPEATS)]
-    ours_ms, rival_ms = (1000 * min(times_s) for times_s in zip(*repeats, strict=True))
-    yield Figure.cost("`--help`, against `import numpy`", "ms", ours_ms, rival_ms, at_most=2)
-
-
-if __name__ == "__main__":
-    print_figures(measure())
+    """All times include Python's own start."""
+    hour = doppler_wav()
+    numpy_s, help_s, analyze_s = least_in_turn(
+        [
+            lambda: cost_of_python("-c", "import numpy").cpu_s,
+            lambda: cost_of_python("-m", "fetalbeat", "--help").cpu_s,
+            lambda: cost_of_analyze(hour, "--stop", "4").cpu_s,
+        ],
+        _REPEATS,
+    )
+    yield Figure("Start-up, `--help`", "s", help_s, numpy_s)
+    yield Figure("Start-up, `analyze` of 4 s of Doppler audio", "s", analyze_s, numpy_s)

@@ -1,4 +1,4 @@
-"""The same jobs in vectorised NumPy and SciPy, on float32."""
+"""The baselines: the same jobs in vectorised NumPy and SciPy, on float32."""
 
 from collections.abc import Iterator
 
@@ -7,6 +7,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage, signal
 
 from fetalbeat.core.arrays import Floats32
+
+# Windows in a call. Each side of a row gets whichever suits its caches best.
+BATCHES = (8, 16, 64)
 
 
 def sliding_autocorrelation(
