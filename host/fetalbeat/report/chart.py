@@ -1,17 +1,19 @@
 """`Chart`: all that is plotted against time, worked out once for an analysis."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fetalbeat.core.arrays import Floats
+from fetalbeat.core.arrays import Flags, Floats
 from fetalbeat.core.beats import LONGEST_MS, SHORTEST_MS, Beats, ends_s
-from fetalbeat.core.recording import Mark, Trend
+from fetalbeat.core.events import Event
+from fetalbeat.core.recording import Trend
 from fetalbeat.measures.analysis import Analysis
-from fetalbeat.measures.dawes_redman import dawes_redman
-from fetalbeat.measures.minutes import MINUTE_S
+from fetalbeat.measures.baseline import baseline
+from fetalbeat.measures.normal import heard_beats, irregular_beats, normal_beats
 from fetalbeat.measures.synchronisation import midpoints_s
 
 # A hole this short is rounding, not loss.
@@ -44,19 +46,25 @@ class Chart:
     """What a recording lacks is empty. Stretches are rows of start and stop, in seconds."""
 
     fetal_bpm: Curve
+    irregular_bpm: Curve
+    """Points, not a line: the intervals of premature beats, and their pauses."""
     out_of_range_bpm: Curve
-    """Points, not a line: intervals too short or too long to be valid."""
+    """Points too: intervals too short or too long to be valid."""
+    false_bpm: Curve
+    """What a monitor wrote while it did not follow the fetus."""
     baseline_bpm: Curve
     maternal_bpm: Curve
     contractions: Curve
-    accelerations_s: Floats
-    decelerations_s: Floats
     losses_s: Floats
-    marks: tuple[Mark, ...]
+    events: tuple[Event, ...]
+
+    def spans_s(self, name: str) -> Floats:
+        """Return the stretches of the events of one name."""
+        return _spans_s(self.events, name)
 
     @property
     def rates_bpm(self) -> tuple[Curve, Curve, Curve]:
-        """All that was measured on the heart-rate scale: fetal, maternal and out of range."""
+        """The rates that a scale must hold, or else flag: fetal, maternal and out of range."""
         return self.fetal_bpm, self.maternal_bpm, self.out_of_range_bpm
 
 
@@ -73,25 +81,37 @@ def chart_of(analysis: Analysis) -> Chart:
 
 def _make_chart(analysis: Analysis) -> Chart:
     beats, recording = analysis.beats, analysis.recording
-    found = dawes_redman(beats)
-    long_enough = analysis.duration_s >= MINUTE_S  # a clip has a mean rate, but no baseline
+    normal, irregular, heard = normal_beats(beats), irregular_beats(beats), heard_beats(beats)
+    false = ~heard.valid & _within(midpoints_s(beats), _spans_s(analysis.events, "false-signal"))
+    level = baseline(normal)
     maternal_bpm = _trend_curve(recording.maternal_bpm if recording else None)
     if beats.maternal is not None and beats.maternal.valid.any():
         maternal_bpm = _rate_curve(beats.maternal)
-    starts_s, stops_s = beats.time_s[beats.valid], ends_s(beats)[beats.valid]
+    starts_s, stops_s = beats.time_s[heard.valid], ends_s(beats)[heard.valid]
     start_s, stop_s = analysis.span_s
     holes_s = np.column_stack([np.append(start_s, stops_s), np.append(starts_s, stop_s)])
     return Chart(
-        fetal_bpm=_rate_curve(beats),
-        out_of_range_bpm=_out_of_range(beats),
-        baseline_bpm=Curve(found.time_s, found.baseline_bpm) if long_enough else _NO_CURVE,
+        fetal_bpm=_rate_curve(normal),
+        irregular_bpm=Curve(midpoints_s(beats)[irregular.valid], beats.fhr_bpm[irregular.valid]),
+        out_of_range_bpm=_out_of_range(beats[~heard.valid & ~false]),
+        false_bpm=_rate_curve(replace(beats, valid=false)),
+        baseline_bpm=Curve(level.time_s, level.bpm),
         maternal_bpm=maternal_bpm,
         contractions=_trend_curve(recording.contractions if recording else None),
-        accelerations_s=np.reshape(found.accelerations, (-1, 2)),
-        decelerations_s=np.reshape(found.decelerations, (-1, 2)),
         losses_s=holes_s[holes_s[:, 1] - holes_s[:, 0] > _SHORTEST_LOSS_S],
-        marks=tuple(sorted(recording.marks)) if recording else (),
+        events=analysis.events,
     )
+
+
+def _spans_s(events: Iterable[Event], name: str) -> Floats:
+    return np.reshape(
+        [(each.start_s, each.stop_s) for each in events if each.event == name], (-1, 2)
+    )
+
+
+def _within(times_s: Floats, spans_s: Floats) -> Flags:
+    begun, ended = (np.searchsorted(np.sort(edges_s), times_s) for edges_s in spans_s.T)
+    return begun > ended
 
 
 def _trend_curve(trend: Trend | None) -> Curve:
@@ -103,7 +123,7 @@ def _trend_curve(trend: Trend | None) -> Curve:
 def _out_of_range(beats: Beats) -> Curve:
     """Keep a deep bradycardia from passing for plain signal loss."""
     outside = (beats.interval_ms < SHORTEST_MS) | (beats.interval_ms > LONGEST_MS)
-    beats = beats[outside & ~beats.valid & (beats.fhr_bpm >= _SLOWEST_DRAWN_BPM)]
+    beats = beats[outside & (beats.fhr_bpm >= _SLOWEST_DRAWN_BPM)]
     return Curve(beats.time_s, beats.fhr_bpm)
 
 

@@ -1,8 +1,12 @@
-"""What the plots share: colours, the time axis, and text that stays text."""
+"""A plot as data, and what the plots share: colours, the time axis and short labels.
+
+Each plot is described once. svg.py draws it for the report, and axes.py on Matplotlib's axes.
+"""
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,45 +14,127 @@ from numpy.typing import ArrayLike
 from fetalbeat.core.arrays import Floats
 from fetalbeat.core.errors import InputError
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 # Told apart without red-green vision; in greyscale, by position or dash.
 FETAL = "#14213d"
 MATERNAL = "#b0489b"
 ACCENT = "#0072b2"
 ALERT = "#d55e00"
 CALM = "#009e73"
+IRREGULAR = "#e69f00"
 MUTED = "#6b7280"
+FALSE_SIGNAL = "#9096a1"
 LOSS = "#6b728029"
 
-LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
-"""For a text that holds users' words: `$` and `\\` mean nothing in it."""
+PAGE_WIDTH_CM = 25.7
+"""Fits within the margins of both A4 and Letter."""
 
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800)
 _MOST_TICKS = 10
 _LONGEST_LABEL = 30
 
-PAGE_WIDTH_CM = 25.7
-"""Fits within the margins of both A4 and Letter."""
+
+class Line(NamedTuple):
+    """A line through points. NaN lifts the pen."""
+
+    x: Floats
+    y: Floats
+    colour: str
+    label: str = ""
+    """Its name in the legend."""
+    width_pt: float = 0.6
+    dash: Literal["solid", "dashed", "dotted"] = "solid"
+    y_is_share: bool = False
+    """Whether `y` is a share of the plot's height, and not a value."""
+
+
+class Points(NamedTuple):
+    """A symbol at each point. Where the colour is translucent, a crowd is darker."""
+
+    x: Floats
+    y: Floats
+    colour: str
+    label: str = ""
+    size_pt: float = 2.0
+    symbol: Literal["o", "^", "v"] = "o"
+
+
+class Band(NamedTuple):
+    """Filled stretches of the x axis, between two shares of the plot's height."""
+
+    spans: Floats
+    """Rows of start and stop."""
+    colour: str
+    label: str
+    bottom: float = 0.0
+    top: float = 1.0
+
+
+class Text(NamedTuple):
+    """Small words, centred on `x`, that hang from a share of the plot's height."""
+
+    x: float
+    top: float
+    words: str
+    colour: str = MUTED
+    upright: bool = False
+
+
+Part = Line | Points | Band | Text
+
+
+class Axis(NamedTuple):
+    """A linear scale."""
+
+    title: str
+    limits: tuple[float, float]
+    ticks: Sequence[float] | None = None
+    """By default, some round numbers."""
+    label_of: Callable[[float], str] | None = None
+    """The words at a tick. By default, its number."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Two axes and what is drawn between them. Later parts cover earlier ones."""
+
+    x: Axis
+    y: Axis
+    parts: Sequence[Part] = ()
+    note: str = ""
+    """Why it is empty."""
+    frame: str | None = None
+    """The colour of a frame on all four sides."""
+    aspect: float | None = None
+    """The length of a unit of y over that of a unit of x, if that is fixed."""
+    below: "Below | None" = None
+
+    @property
+    def drawn(self) -> list[Part]:
+        """The parts that hold anything."""
+        return [part for part in self.parts if _has_ink(part)]
+
+
+class Below(NamedTuple):
+    """A second plot under the first, on the same x axis. Sizes are shares of the first's height."""
+
+    plot: Plot
+    height: float
+    gap: float
 
 
 class Panel(NamedTuple):
-    """A plot that only some reports have."""
+    """A plot with its place on the page."""
 
     caption: str
-    draw: "Callable[[Axes], object]"
+    plot: Plot
     width_cm: float = PAGE_WIDTH_CM
     height_cm: float = 5.0
 
 
-def axes_or_new(ax: "Axes | None") -> "Axes":
-    """Return the user's axes, or those of a new figure that `pyplot.show` will show."""
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot
-
-    return pyplot.figure(layout="constrained").add_subplot()
+def _has_ink(part: Part) -> bool:
+    if isinstance(part, Text):
+        return True
+    return bool(np.isfinite(part.spans if isinstance(part, Band) else part.y).any())
 
 
 def clock(time_s: float) -> str:
@@ -64,18 +150,24 @@ def multiples(step: float, low: float, high: float) -> list[float]:
     return [step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
-def time_axis(ax: "Axes", start_s: float, stop_s: float) -> None:
-    """Show this stretch, with ticks at round times."""
+def time_axis(start_s: float, stop_s: float) -> Axis:
+    """Return an axis for this stretch, with ticks at round times."""
     if not -math.inf < start_s <= stop_s < math.inf:
         raise InputError(f"{start_s} to {stop_s} s cannot be drawn. Give a start before the stop.")
     stop_s = stop_s if stop_s > start_s else start_s + 1  # an empty list of beats has no length
     least_s = (stop_s - start_s) / _MOST_TICKS
     whole_hours_s = 3600 * math.ceil(least_s / 3600)
     step_s = next((step_s for step_s in _TICK_STEPS_S if step_s >= least_s), whole_hours_s)
-    ax.set_xticks(multiples(step_s, start_s, stop_s))
-    ax.xaxis.set_major_formatter(lambda time_s, _position: clock(time_s))
-    ax.set_xlim(start_s, stop_s)
-    ax.set_xlabel("Time (h:min:s)" if stop_s >= 3600 else "Time (min:s)")
+    title = "Time (h:min:s)" if stop_s >= 3600 else "Time (min:s)"
+    return Axis(title, (start_s, stop_s), multiples(step_s, start_s, stop_s), clock)
+
+
+def limits_around(values: ArrayLike, margin: float, narrowest: float) -> tuple[float, float]:
+    """Return limits that hold the known values, with a share of their range to spare."""
+    known = np.asarray(values, float)[np.isfinite(values)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
+    spare = max(margin * (high - low), (narrowest - (high - low)) / 2)
+    return low - spare, high + spare
 
 
 def short_label(text: str) -> str:
@@ -85,29 +177,18 @@ def short_label(text: str) -> str:
     return line if len(line) <= _LONGEST_LABEL else line[: _LONGEST_LABEL - 1] + "…"
 
 
-def say_empty(ax: "Axes", reason: str) -> None:
-    """Say in the middle of the axes why they are empty."""
-    ax.text(0.5, 0.5, reason, transform=ax.transAxes, ha="center", va="center", color=MUTED)
-
-
-def rules(
-    ax: "Axes", places: ArrayLike, low: float, high: float, *, upright: bool, **style: Any
-) -> None:
-    """Draw parallel lines as one path, which keeps a long report small and quick."""
+def parallels(places: ArrayLike, low: float, high: float) -> tuple[Floats, Floats]:
+    """Return the points of parallel lines as those of one `Line`: across them, and along them."""
     across = np.repeat(np.asarray(places, dtype=float), 3)
-    along = np.tile([low, high, np.nan], len(across) // 3)
-    if len(across):
-        ax.plot(*((across, along) if upright else (along, across)), marker="", **style)
+    return across, np.tile([low, high, np.nan], len(across) // 3)
 
 
-def shade(
-    ax: "Axes", spans_s: Floats, label: str, colour: str, bottom: float = 0, top: float = 1
-) -> None:
-    """Fill the stretches of time that are in view, between two shares of the axes' height."""
-    start_s, stop_s = ax.get_xlim()
-    shown_s = spans_s[(spans_s[:, 1] > start_s) & (spans_s[:, 0] < stop_s)]
-    if len(shown_s):
-        # One outline that rises and falls, as a shape for each of thousands of losses is slow.
-        heights = np.tile([bottom, top, top, bottom], len(shown_s))
-        place = ax.get_xaxis_transform()
-        ax.fill(shown_s.repeat(2), heights, transform=place, fc=colour, linewidth=0, label=label)
+def uprights(times_s: ArrayLike, colour: str, label: str, top: float = 1.0) -> Line:
+    """Return a line at each time, from the foot of the plot to a share of its height."""
+    return Line(*parallels(times_s, 0, top), colour, label, width_pt=0.8, y_is_share=True)
+
+
+def in_view(spans_s: Floats, time: Axis) -> Floats:
+    """Return the stretches of which some part lies on the axis."""
+    start_s, stop_s = time.limits
+    return spans_s[(spans_s[:, 1] > start_s) & (spans_s[:, 0] < stop_s)]
