@@ -188,7 +188,7 @@ def test_a_frozen_terminal_costs_no_sample(tmp_path):
     termios.tcflow(terminal, termios.TCOOFF)  # as Ctrl-S does
     path = tmp_path / "a.edf"
     with monitoring("--port", FAST, "--seconds", "20", "--record", path, stdout=terminal) as job:
-        wait_until(lambda: path.exists() and path.stat().st_size > 40 * 3800)
+        wait_until(lambda: path.exists() and path.stat().st_size > 40 * 3886)
         assert job.poll() is None
     os.close(keyboard)
     os.close(terminal)

@@ -11,7 +11,9 @@ def read_everywhere(path):
     """Return our recording, once the three readers agree on its samples, gaps and marks."""
     recording = fetalbeat.read(path)
     assert recording.warnings == ()
-    ours = np.nan_to_num(recording.samples()[:, 0], nan=-32768)
+    label = "Doppler" if recording.kind == "doppler" else recording.channels[0]
+    samples = recording.samples()[:, recording.channels.index(label)]
+    ours = np.nan_to_num(samples, nan=-32768 if recording.kind == "doppler" else 0)
     notes = sorted(
         [(start_s, stop_s - start_s, "Gap") for start_s, stop_s in recording.gaps]
         + [(time_s, -1, text) for time_s, text in recording.marks]
@@ -19,11 +21,13 @@ def read_everywhere(path):
     notes = [(round(onset_s, 2), round(duration_s, 2), text) for onset_s, duration_s, text in notes]
 
     edf = edfio.read_edf(path, lazy_load_data=False)
-    np.testing.assert_array_equal(edf.get_signal("Doppler").data, ours)
+    np.testing.assert_array_equal(edf.get_signal(label).data, ours)
     assert sorted((a.onset, a.duration or -1, a.text) for a in edf.annotations) == notes
 
     with pyedflib.EdfReader(str(path)) as edflib:
         assert edflib.filetype == pyedflib.FILETYPE_EDFPLUS
-        np.testing.assert_array_equal(edflib.readSignal(0), ours)
+        np.testing.assert_array_equal(
+            edflib.readSignal(edflib.getSignalLabels().index(label)), ours
+        )
         assert sorted(zip(*edflib.readAnnotations(), strict=True)) == notes
     return recording

@@ -181,7 +181,7 @@ def with_identity(**fields):
     return OtherFirmware(lambda old: old | fields if "level" in old else old)
 
 
-@pytest.mark.parametrize(("step", "remedy"), [(-1, "it, run `make firmware`"), (1, "upgrade")])
+@pytest.mark.parametrize(("step", "remedy"), [(-1, "it, run `make flash`"), (1, "upgrade")])
 def test_a_firmware_mismatch_is_named_with_its_remedy(step, remedy):
     cable = with_identity(level=PROTOCOL_LEVEL + step)
     with pytest.raises(InputError, match=f"level {PROTOCOL_LEVEL + step}, .*{remedy}"):

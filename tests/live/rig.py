@@ -1,10 +1,9 @@
 """Sessions in a board's own time, in which things go wrong at set moments."""
 
-import numpy as np
-
 from fetalbeat.device import Link, LinkLostError
+from fetalbeat.device.board.device import board
+from fetalbeat.device.interface import Options
 from fetalbeat.device.simulated import converter_inputs
-from fetalbeat.live.acquisition import BoardSettings
 from fetalbeat.live.session import Session
 from fetalbeat.synth import Simulation
 from tests.device.cable import Cable
@@ -45,12 +44,15 @@ class Rig(Cable):
             self._script.pop(0)[1](self)
 
 
-def run(connect, seconds, record=None, **settings):
-    with Session(connect, BoardSettings(**settings), record=record, seconds=seconds) as session:
+def board_on(connect, **options):
+    return board(Options(port="rig", **options), connect)
+
+
+def run_device(device, seconds, record=None):
+    with Session(device, record=record, seconds=seconds) as session:
         wait_until(lambda: not session.is_running, patience_s=300)
     return session
 
 
-def live_intervals_s(session):
-    rows = session.analyser.picture.intervals_s
-    return rows[~np.isnan(rows[:, 0])]
+def run(connect, seconds, record=None, **options):
+    return run_device(board_on(connect, **options), seconds, record)

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect
 
-from fetalbeat.device import open_link
-from fetalbeat.live.acquisition import BoardSettings
+from fetalbeat.device.catalogue import find_device
+from fetalbeat.device.interface import Options
 from fetalbeat.live.server import serving
 from fetalbeat.live.session import Session
 from tests.browser import browser, page  # noqa: F401
@@ -23,7 +23,7 @@ def monitor(tmp_path_factory):
     folder = tmp_path_factory.mktemp("monitor")
     with (
         Plug(folder / "board") as plug,
-        Session(lambda: open_link(plug.name), BoardSettings(), record=folder / "a.edf") as session,
+        Session(find_device("board", Options(port=plug.name)), record=folder / "a.edf") as session,
         serving(session, TITLE) as url,
     ):
         yield SimpleNamespace(plug=plug, session=session, url=url)
@@ -66,7 +66,7 @@ def test_a_key_sets_one_mark_however_long_it_is_held(tab, monitor):
     for _ in range(5):
         tab.keyboard.down("m")
     expect(tab.locator("text.mark")).to_have_text(["Mark 1"], **PATIENCE)
-    assert monitor.session.marks == 1
+    assert monitor.session.timeline.marks == 1
 
 
 @pytest.mark.parametrize(("clicks", "ratio"), [(0, 0.5 / 0.5), (1, 0.5 / (1 / 3))])

@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
-from fetalbeat.device import open_link
-from fetalbeat.live.acquisition import BoardSettings
+from fetalbeat.device.catalogue import find_device
+from fetalbeat.device.interface import Options
 from fetalbeat.live.server import serving
 from fetalbeat.live.session import Session
 from tests.device.plug import Plug, wait_until
@@ -18,7 +18,7 @@ from tests.device.plug import Plug, wait_until
 def served(tmp_path_factory):
     with (
         Plug(tmp_path_factory.mktemp("dev") / "board") as plug,
-        Session(lambda: open_link(plug.name), BoardSettings()) as session,
+        Session(find_device("board", Options(port=plug.name))) as session,
         serving(session, "title") as url,
     ):
         yield session, urlsplit(url).port
@@ -36,7 +36,9 @@ def test_it_listens_on_loopback_alone(served):
     assert {each.laddr.ip for each in sockets if each.laddr.port == served[1]} == {"127.0.0.1"}
 
 
-@pytest.mark.parametrize(("method", "path"), [("GET", "/"), ("GET", "/view"), ("POST", "/mark")])
+@pytest.mark.parametrize(
+    ("method", "path"), [("GET", "/"), ("GET", "/view"), ("GET", "/sound"), ("POST", "/mark")]
+)
 @pytest.mark.parametrize(
     ("name", "value"),
     [
@@ -50,21 +52,30 @@ def test_it_listens_on_loopback_alone(served):
 )
 def test_a_foreign_host_or_origin_is_refused(served, method, path, name, value):
     session, port = served
-    marks = session.marks
+    session.notices.clear()
     assert ask(port, method, path, **{name: value.replace("PORT", str(port))})[0] == 403
-    assert session.marks == marks
+    assert not session.notices
 
 
 @pytest.mark.parametrize("name", ["127.0.0.1", "localhost"])
 def test_its_own_page_may_set_a_mark(served, name):
     session, port = served
     status, body = ask(port, "POST", "/mark", Host=f"{name}:{port}", Origin=f"http://{name}:{port}")
-    assert (status, json.loads(body)) == (200, {"mark": f"Mark {session.marks}"})
+    assert status == 200
+    assert session.notices[-1].endswith(f"{json.loads(body)['mark']} set.")
 
 
 @pytest.mark.parametrize(
     ("path", "status"),
-    [("/mark", 404), ("/../server.py", 404), ("/view?time_s=soon", 400), ("/view?time_s=nan", 200)],
+    [
+        ("/mark", 404),
+        ("/../server.py", 404),
+        ("/view?time_s=soon", 400),
+        ("/view?time_s=nan", 200),
+        ("/view?time_s=-inf", 200),
+        ("/sound?sample=inf", 200),
+        ("/sound?sample=x", 400),
+    ],
 )
 def test_an_odd_request_gets_a_plain_answer(served, path, status):
     assert ask(served[1], "GET", path)[0] == status
@@ -78,7 +89,7 @@ def test_stalled_and_closed_browsers_cost_no_sample_and_no_message(served, capfd
             stalled.enter_context(socket.create_connection(("127.0.0.1", port))).sendall(text)
             with socket.create_connection(("127.0.0.1", port)) as closed:
                 closed.sendall(text)
-        until_s = session.analyser.picture.time_s + 3  # longer than the board waits for its host
+        until_s = session.snapshot.time_s + 3  # longer than the board waits for its host
         wait_until(lambda: json.loads(ask(port, "GET", "/view")[1])["time_s"] > until_s)
     assert session.timeline.missing == 0
     assert capfd.readouterr().err == ""

@@ -3,6 +3,7 @@ import threading
 import tracemalloc
 from dataclasses import replace
 
+import edfio
 import numpy as np
 import pytest
 
@@ -11,17 +12,16 @@ from fetalbeat.core.errors import InputError
 from fetalbeat.device import Link, open_link
 from fetalbeat.device.board.messages import Stop, encode
 from fetalbeat.device.simulated import converter_inputs
+from fetalbeat.formats.edf.recorder import Recorder
 from fetalbeat.kernels.protocol import Fault
-from fetalbeat.live.acquisition import BoardSettings
-from fetalbeat.live.picture import Analyser
-from fetalbeat.live.recorder import Recorder
+from fetalbeat.live.analysis.doppler import DopplerAnalyser
 from fetalbeat.live.session import Session
 from fetalbeat.synth import Simulation
 from sim.unicorn_board import UnicornBoard
 from tests.device.edf_readers import read_everywhere
 from tests.device.plug import wait_until
 from tests.emulator.build import build_elf
-from tests.live.rig import Rig, live_intervals_s, run
+from tests.live.rig import Rig, board_on, run
 
 
 def setting(name, value):
@@ -31,7 +31,7 @@ def setting(name, value):
 def assert_agrees_with_analyze(session):
     beats = fetalbeat.analyze(session.record).beats
     beats = beats[beats.valid]
-    starts_s, stops_s = live_intervals_s(session).T
+    starts_s, stops_s = session.snapshot.intervals_s.T
     rows = np.abs(beats.time_s - starts_s[:, np.newaxis]).argmin(axis=1)
     np.testing.assert_allclose(starts_s, beats.time_s[rows], atol=1e-6, rtol=0)
     np.testing.assert_allclose(1000 * (stops_s - starts_s), beats.interval_ms[rows], atol=1e-3)
@@ -44,10 +44,10 @@ def test_live_beats_are_those_that_analyze_finds_in_the_recording(tmp_path, scen
     recording = read_everywhere(session.record)
     assert (recording.duration_s, recording.gaps, list(session.notices)) == (60, (), [])
     assert_agrees_with_analyze(session)
-    intervals_s = np.diff(live_intervals_s(session))
-    tally = session.analyser.tally
-    assert tally.intervals == len(intervals_s) > 100
-    assert tally.median_bpm == pytest.approx(np.median(60 / intervals_s), abs=0.05)
+    intervals_s = np.diff(session.snapshot.intervals_s)
+    totals = session.analyser.totals
+    assert totals.intervals == len(intervals_s) > 100
+    assert totals.median_bpm == pytest.approx(np.median(60 / intervals_s), abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_a_broken_link_is_mended_and_leaves_a_true_gap_without_beats(tmp_path, s
     assert back_s - 0.1 < stop_s < back_s + 0.5
     # Greeting and stopping take the rig's clock 0.06 s more than the recording's length.
     assert rig.clock() == pytest.approx(30.06, abs=0.03)
-    starts_s, stops_s = live_intervals_s(session).T
+    starts_s, stops_s = session.snapshot.intervals_s.T
     assert not np.any((stops_s > start_s) & (starts_s < stop_s))
     assert np.sum(starts_s > stop_s) > 10
     assert_agrees_with_analyze(session)
@@ -77,10 +77,19 @@ def test_a_broken_link_is_mended_and_leaves_a_true_gap_without_beats(tmp_path, s
     assert back.endswith("rig: connected again.")
 
 
+def test_all_gates_are_recorded_beside_the_chosen_one(tmp_path):
+    session = run(Rig().connect, 6, tmp_path / "a.edf", gate="all")
+    edf = edfio.read_edf(session.record)
+    gates = np.array([edf.get_signal(f"Gate {number}").data for number in (1, 2, 3)])
+    chosen = np.repeat(edf.get_signal("Chosen gate").data.astype(int) - 1, 30)
+    assert len(np.unique(gates, axis=0)) == 3
+    np.testing.assert_array_equal(edf.get_signal("Doppler").data, gates[chosen, np.arange(18_000)])
+
+
 def test_a_noisy_link_costs_exactly_the_damaged_frames(tmp_path):
-    clean = run(Rig().connect, 20, tmp_path / "clean.edf", gate=1)
+    clean = run(Rig().connect, 20, tmp_path / "clean.edf", gate="2")
     noise = {5: setting("error_rate", 2e-4), 10: setting("error_rate", 0)}
-    noisy = run(Rig(script=noise).connect, 20, tmp_path / "noisy.edf", gate=1)
+    noisy = run(Rig(script=noise).connect, 20, tmp_path / "noisy.edf", gate="2")
     expected, samples = (read_everywhere(each.record).samples() for each in (clean, noisy))
     arrived = ~np.isnan(samples)
     assert np.sum(~arrived) == noisy.timeline.missing > 0
@@ -91,12 +100,12 @@ def test_a_noisy_link_costs_exactly_the_damaged_frames(tmp_path):
 def test_a_session_ends_on_time_while_the_board_is_away(tmp_path):
     session = run(Rig(script={2: Rig.unplug}).connect, 4, tmp_path / "a.edf")
     np.testing.assert_allclose(read_everywhere(session.record).gaps, [(2, 4)], atol=0.1)
-    assert session.view(session.analyser.picture).remark == "Link lost"
+    assert session.view(session.snapshot).remark == "Link lost"
 
 
 def test_a_mark_set_while_the_board_is_away_has_its_true_time(tmp_path):
     rig = Rig(script={2: Rig.unplug, 4: lambda _: session.mark(), 6: lambda _: session.stop()})
-    session = Session(rig.connect, BoardSettings(), record=tmp_path / "a.edf")
+    session = Session(board_on(rig.connect), record=tmp_path / "a.edf")
     with session:
         wait_until(lambda: not session.is_running)
     ((time_s, text),) = read_everywhere(session.record).marks
@@ -140,8 +149,8 @@ def test_a_rate_that_does_not_work_is_reported_and_the_session_goes_on():
 def test_a_stalled_disk_holds_up_neither_the_link_nor_the_rate(tmp_path, monkeypatch):
     disk, write = threading.Event(), Recorder.write
     monkeypatch.setattr(Recorder, "write", lambda *arguments: disk.wait(60) and write(*arguments))
-    with Session(Rig().connect, BoardSettings(), record=tmp_path / "a.edf", seconds=30) as session:
-        wait_until(lambda: session.analyser.picture.time_s == 30)
+    with Session(board_on(Rig().connect), record=tmp_path / "a.edf", seconds=30) as session:
+        wait_until(lambda: session.snapshot.time_s == 30)
         disk.set()
     recording = read_everywhere(session.record)
     assert (recording.duration_s, recording.gaps) == (30, ())
@@ -150,7 +159,7 @@ def test_a_stalled_disk_holds_up_neither_the_link_nor_the_rate(tmp_path, monkeyp
 def test_a_fault_in_the_analysis_is_raised_at_the_end_and_spares_the_recording(
     tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(Analyser, "add", lambda *_: 1 / 0)
+    monkeypatch.setattr(DopplerAnalyser, "add", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         run(Rig().connect, 130, tmp_path / "a.edf")  # more than the queues hold
     assert read_everywhere(tmp_path / "a.edf").duration_s == 130
@@ -163,7 +172,7 @@ def test_memory_does_not_grow_with_time(tmp_path):
         gc.collect()
         size = tracemalloc.get_traced_memory()[0]
         tracemalloc.stop()
-        assert session.analyser.tally.intervals > seconds
+        assert session.analyser.totals.intervals > seconds
         return size
 
     kept_bytes(5)  # fills the caches

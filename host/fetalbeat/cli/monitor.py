@@ -1,18 +1,17 @@
 """`fetalbeat monitor`."""
 
 import math
-import shlex
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from fetalbeat.cli.summary import print_summary, rate_rows
-from fetalbeat.cli.terminal import printable, say, tell
+from fetalbeat.cli.summary import event_rows, print_summary, rate_rows
+from fetalbeat.cli.terminal import is_closed_pipe, printable, quoted, say, tell
 from fetalbeat.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,13 +19,22 @@ if TYPE_CHECKING:
 
 
 def monitor(
+    device: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="board; audio, for a handheld Doppler on a sound input; or series50, for a "
+            "bedside monitor on a serial port.",
+        ),
+    ] = "board",
     port: Annotated[
         str | None,
         typer.Option(
             "--port",
             metavar="PORT",
-            help="A device (/dev/ttyACM0, COM3), a pyserial URL, or sim:// for a simulated board.  "
-            "[default: the board that is plugged in]",
+            help="A serial port (/dev/ttyACM0, COM3), a pyserial URL, or sim:// for a simulated "
+            "device. For audio, a sound input's name or number.  "
+            "[default: the board that is plugged in, or the system's sound input]",
         ),
     ] = None,
     record: Annotated[
@@ -41,22 +49,24 @@ def monitor(
     gate: Annotated[
         Literal["auto", "1", "2", "3", "all"],
         typer.Option(
-            help="The depth to listen at; 1 is the shallowest. all is auto, with every "
-            "gate recorded."
+            help="The board's depth; 1 is the shallowest. all is auto, with every gate recorded."
         ),
     ] = "auto",
     baud: Annotated[
         int | None,
-        typer.Option(metavar="N", help="The link's rate.  [default: the lowest that will do]"),
+        typer.Option(
+            metavar="N",
+            help="The serial port's rate.  [default: the lowest that will do; 1200 for series50]",
+        ),
     ] = None,
 ) -> None:
-    """Show the heart rate live from the board.
+    """Show the heart rate live.
 
     M or the space bar sets an event mark, and Ctrl-C stops.
     """
-    from fetalbeat.device.board.discovery import connector
+    from fetalbeat.device.catalogue import find_device
+    from fetalbeat.device.interface import Options
     from fetalbeat.formats.limits import MOST_HOURS
-    from fetalbeat.live.acquisition import BoardSettings
     from fetalbeat.live.session import Session
 
     longest_s = math.inf if record is None else MOST_HOURS * 3600
@@ -67,15 +77,15 @@ def monitor(
         )
     if gate == "all" and record is None:
         raise InputError("--gate all applies only to a recording. Give --record too.")
-    settings = BoardSettings(int(gate) - 1 if gate.isdecimal() else None, gate == "all", baud)
-    session = Session(connector(port), settings, record=record, seconds=seconds or longest_s)
-    source = "the board" if port is None else port
+    chosen = find_device(device, Options(port=port, gate=gate, baud=baud))
+    session = Session(chosen, record=record, seconds=seconds or longest_s)
+    source = chosen.name
     try:
         _run(session, f"{source}, {f'recording to {record}' if record else 'not recording'}", web)
     finally:  # also after a full disk
         if session.timeline.position:
-            _print_session(session, source)
-    if seconds is None and session.analyser.picture.time_s >= longest_s:
+            _print_session(session)
+    if seconds is None and session.timeline.time_s >= longest_s:
         say(f"Warning: a recording ends after {MOST_HOURS} hours, the most that analyze reads.")
 
 
@@ -89,15 +99,20 @@ def _run(session: "Session", title: str, web: bool) -> None:
         say(f"Monitoring {title}.")
         if web:
             say(f"The live page is at {stack.enter_context(serving(session, printable(title)))}")
-        with suppress(BrokenPipeError):  # whoever read the lines has left, which stops it too
+        try:
             show(session, tell)
+        except OSError as error:
+            if not is_closed_pipe(error):  # whoever read the lines has left, which stops it too
+                raise
 
 
 @contextmanager
 def _stopped_by_signals(stop: Callable[[], None]) -> Iterator[None]:
     numbers = [signal.SIGINT, signal.SIGTERM]
     # A closed terminal stops it too, unless it was started with nohup.
-    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+    if sys.platform == "win32":
+        numbers.append(signal.SIGBREAK)
+    elif signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)
     earlier = {number: signal.signal(number, lambda *_: stop()) for number in numbers}
     try:
@@ -107,17 +122,21 @@ def _stopped_by_signals(stop: Callable[[], None]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _print_session(session: "Session", source: str) -> None:
-    from fetalbeat.kernels.protocol import SAMPLE_RATE_HZ
-
-    timeline, tally = session.timeline, session.analyser.tally
-    duration_s = timeline.position / SAMPLE_RATE_HZ
-    loss_pct = max(0, 100 * (1 - tally.valid_s / duration_s))
+def _print_session(session: "Session") -> None:
+    timeline, totals = session.timeline, session.analyser.totals
+    duration_s = timeline.time_s
+    loss_pct = max(0, 100 * (1 - totals.heard_s / duration_s))
     rows = {"Duration": f"{duration_s:.1f} s"}
-    rows |= rate_rows(tally.median_bpm, tally.intervals, loss_pct)
-    rows["Gaps"] = f"{timeline.gaps} ({timeline.missing / SAMPLE_RATE_HZ:.2f} s)"
-    rows["Marks"] = str(session.marks)
-    print_summary(f"Monitored {source}", rows, tally.warnings)
+    if totals.channel:
+        rows["Channel"] = totals.channel
+    irregular_pct = 100 * totals.irregular_s / duration_s
+    rows |= rate_rows(totals.median_bpm, totals.intervals, loss_pct, irregular_pct)
+    if totals.channel:  # a monitor gives rates, and no intervals
+        rows.pop("Valid intervals", None)
+    rows |= event_rows(totals.events)
+    rows["Gaps"] = f"{timeline.gaps} ({timeline.missing / timeline.rate_hz:.2f} s)"
+    rows["Marks"] = str(timeline.marks)
+    print_summary(f"Monitored {session.device.name}", rows, totals.warnings)
     if session.record is not None and session.record.exists():
         say(f"Wrote {session.record}")
-        say(f"For the indices and the report: fetalbeat analyze {shlex.quote(str(session.record))}")
+        say(f"For the indices and the report: fetalbeat analyze {quoted(str(session.record))}")

@@ -1,7 +1,7 @@
-"""Monitoring live.
+"""Monitoring live, from any device.
 
-acquisition   the link, mended when it breaks -> pieces on one time axis
+acquisition   the device, connected again when it is lost -> pieces on one timeline
 session       runs that, the recorder and the analysis, each in a thread of its own
-picture       pieces -> the rate, the trace and the envelope; tally sums up for the summary
+analysis      pieces -> a snapshot of the recent past, and the totals for the summary
 view          what is shown at one moment: by dashboard in a terminal, by server in a browser
 """

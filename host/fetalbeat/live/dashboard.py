@@ -4,7 +4,8 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from fetalbeat.live.view import Gate, View
+from fetalbeat.device.interface import Gate, Level
+from fetalbeat.live.view import View
 
 _NO_RATE = "---"
 _BAR_CELLS = 20
@@ -26,7 +27,10 @@ _FIGURES = {
 _FIGURE_ROWS = 5
 # A pixel is two cells wide, so three figures and their spaces take this many at the least scale.
 _RATE_COLUMNS = 24
-_OTHER_ROWS = 12
+# Room is kept for the rhythm and a warning, so that the figures keep their size when those come.
+_OTHER_ROWS = 14
+# The level's bar starts here. A probe's own hiss is louder.
+_QUIET_DB = -60
 
 
 def plain_line(view: View) -> str:
@@ -35,17 +39,25 @@ def plain_line(view: View) -> str:
         f"{gate.number}:{_percent(gate.score_pct)}{'*' * gate.chosen}{'!' * gate.clipping}"
         for gate in view.gates
     )
-    return (
-        f"{view.clock}  {view.bpm or _NO_RATE:>3} bpm  quality {_percent(view.quality_pct)}  "
-        f"gates {gates}  link {_link(view)}  {view.remark}"
-    ).rstrip()
+    parts = [
+        view.clock,
+        f"{view.bpm or _NO_RATE:>3} {_unit(view)}",
+        f"quality {_percent(view.quality_pct)}",
+        gates and f"gates {gates}",
+        f"level {_decibels(view.level)}{'!' * view.level.clipping}" if view.level else "",
+        *(f"{label} {_figure(value)}" for label, value in view.readings.items()),
+        f"link {_link(view)}",
+        view.remark,
+        view.rhythm,
+    ]
+    return "  ".join(filter(None, parts))
 
 
 def screen(view: View, footer: str, width: int, height: int, blocks: bool) -> RenderableType:
     """Return the view for a terminal of this size. `blocks` says whether it can show those."""
     full, empty = "█·" if blocks else "#."
-    scale = min((width - len("bpm")) // _RATE_COLUMNS, (height - _OTHER_ROWS) // _FIGURE_ROWS)
-    rate = _large(f"{view.bpm or _NO_RATE}", scale, full) + "bpm"
+    scale = min((width - len(_unit(view))) // _RATE_COLUMNS, (height - _OTHER_ROWS) // _FIGURE_ROWS)
+    rate = _large(f"{view.bpm or _NO_RATE}", scale, full) + _unit(view)
 
     def bar(share_pct: int | None) -> str:
         return (full * round((share_pct or 0) / 100 * _BAR_CELLS)).ljust(_BAR_CELLS, empty)
@@ -55,11 +67,21 @@ def screen(view: View, footer: str, width: int, height: int, blocks: bool) -> Re
     for gate in view.gates:
         cells = f"Gate {gate.number}, {gate.depth}", bar(gate.score_pct), _percent(gate.score_pct)
         rows.add_row(*cells, _gate_note(gate), style="bold cyan" if gate.chosen else "")
+    if (level := view.level) is not None:
+        share_pct = max(round(100 * (1 - (level.peak_db or 0) / _QUIET_DB)), 0)
+        cells = "Input level", bar(None if level.peak_db is None else share_pct), _decibels(level)
+        rows.add_row(
+            *cells, "too loud" * level.clipping, style="bold red" if level.clipping else ""
+        )
+    for label, value in view.readings.items():
+        rows.add_row(label, _figure(value))
     return Group(
         Text(),
-        Text(rate, style="bold red" if view.bpm is None else "bold"),
+        Text(rate, style="bold red" if view.bpm is None and not view.irregular else "bold"),
         Text(),
         Text(view.remark and f" {view.remark.upper()} ", style="bold reverse"),
+        *(Text(f"Warning: {warning}", style="bold yellow") for warning in view.warnings),
+        *([Text(view.rhythm, style="bold")] if view.rhythm else []),
         rows,
         Text(f"Link {_link(view)}", style="" if view.link == "good" else "bold red"),
         Text(f"{view.clock}  {footer}"),
@@ -74,6 +96,18 @@ def _large(text: str, scale: int, full: str) -> str:
         pixels = "".join(_FIGURES[figure].split()[row] + "." for figure in text)
         lines += ["".join((full if pixel == "#" else " ") * 2 * scale for pixel in pixels)] * scale
     return "\n".join(lines)
+
+
+def _unit(view: View) -> str:
+    return f"bpm ({view.channel})" if view.channel else "bpm"
+
+
+def _figure(value: int | None) -> str:
+    return "--" if value is None else str(value)
+
+
+def _decibels(level: Level) -> str:
+    return "--" if level.peak_db is None else f"{level.peak_db} dB"
 
 
 def _percent(share_pct: int | None) -> str:

@@ -7,7 +7,7 @@ import json
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from http import HTTPStatus
@@ -18,9 +18,10 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 
-from fetalbeat.live.picture import ENVELOPE_HZ
+from fetalbeat.core.arrays import Floats
+from fetalbeat.live.analysis.snapshot import ENVELOPE_HZ, KEPT_S
 from fetalbeat.live.session import Session
-from fetalbeat.report.paper import PAPERS
+from fetalbeat.report.paper import CONTRACTIONS_HEIGHT_CM, PAPERS
 
 _ADDRESS = "127.0.0.1"
 
@@ -29,6 +30,8 @@ _FILES = {
     "/page.css": ("page.css", "text/css"),
     "/page.js": ("page.js", "text/javascript"),
     "/plots.js": ("plots.js", "text/javascript"),
+    "/history.js": ("history.js", "text/javascript"),
+    "/sound.js": ("sound.js", "text/javascript"),
 }
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -40,6 +43,9 @@ _HEADERS = {
 _PATIENCE_S = 0.7
 # Enough to calm the speckle, and little enough to keep the bursts of a beat apart.
 _SMOOTHING = (0.25, 0.5, 0.25)
+# The sound is fetched in parts of this length. It adds to the delay with which it is heard.
+_SOUND_PART_S = 0.08
+_LARGEST_NUMBER = 1e15  # more samples than any session has
 
 
 @contextmanager
@@ -87,10 +93,11 @@ class _Handler(BaseHTTPRequestHandler):
             name, content_type = _FILES[path]
             self._send((files("fetalbeat.live") / "page" / name).read_bytes(), content_type)
         elif path == "/setup":
-            papers = {name: asdict(geometry) for name, geometry in PAPERS.items()}
-            self._send_json({"title": self.server.title, "papers": papers})
+            self._send_setup()
         elif path == "/view":
-            self._send_view(dict(parse_qsl(query)))
+            self._answer(self._send_view, query, "time_s", "beat_s", "irregular_s")
+        elif path == "/sound" and self.server.session.device.kind == "doppler":
+            self._answer(self._send_sound, query, "sample")
         else:
             self.send_error(HTTPStatus.NOT_FOUND)
 
@@ -103,31 +110,65 @@ class _Handler(BaseHTTPRequestHandler):
     def log_message(self, *_: object, **__: object) -> None:
         """Leave the terminal to the heart rate."""
 
-    def _send_view(self, query: dict[str, str]) -> None:
-        """Send the first view after `time_s`, with the intervals that start after `beat_s`."""
-        asked_s = time.monotonic()
+    def _answer(self, send: Callable[..., None], query: str, *names: str) -> None:
+        """Call `send` with these numbers of the query. One that is left out is -1."""
+        given = dict(parse_qsl(query))
         try:
-            time_s, beat_s = (float(query.get(name, -1)) for name in ("time_s", "beat_s"))
+            numbers = [float(given.get(name, -1)) for name in names]
         except ValueError:
             self.send_error(HTTPStatus.BAD_REQUEST)
-            return
-        picture = self.server.session.picture_after(time_s, _PATIENCE_S)
-        view = self.server.session.view(picture)
-        intervals_s = picture.intervals_s.round(4)
-        envelope = np.convolve(picture.envelope, _SMOOTHING, "same")
+        else:
+            send(*(np.nan_to_num(numbers, nan=-1).clip(-1, _LARGEST_NUMBER).tolist()))
+
+    def _send_setup(self) -> None:
+        device = self.server.session.device
+        self._send_json(
+            {
+                "title": self.server.title,
+                "papers": {name: asdict(geometry) for name, geometry in PAPERS.items()},
+                "contractions_cm": CONTRACTIONS_HEIGHT_CM,
+                "kind": device.kind,
+                "rate_hz": device.rate_hz,
+                "kept_s": KEPT_S,
+            }
+        )
+
+    def _send_view(self, time_s: float, beat_s: float, irregular_s: float) -> None:
+        """Send the first view after `time_s`, with what is newer than each of these times."""
+        session, asked_s = self.server.session, time.monotonic()
+        patience_s = session.view(session.snapshot).next_look_s(_PATIENCE_S)
+        snapshot = session.snapshot_after(time_s, patience_s)
+        view = session.view(snapshot)
+        new_samples = max(round((snapshot.time_s - time_s) * session.device.rate_hz), 0)
+        envelope = snapshot.envelope
+        envelope = np.convolve(envelope, _SMOOTHING, "same") if len(envelope) else envelope
         self._send_json(
             asdict(view)
             | {
                 "gates": [gate._asdict() for gate in view.gates],
+                "level": view.level and view.level._asdict(),
                 # From the request, which the page can time; a reply may be any time on its way.
-                "fresh_s": 0 if view.bpm is None else picture.expires_s - asked_s,
-                "time_s": picture.time_s,
-                "intervals_s": intervals_s[intervals_s[:, 0] > beat_s].tolist(),
-                "envelope": [None if math.isnan(level) else round(level) for level in envelope],
+                "fresh_s": view.fresh_s and view.fresh_s + time.monotonic() - asked_s,
+                "time_s": snapshot.time_s,
+                "intervals_s": _starting_after(snapshot.intervals_s, beat_s),
+                "irregular_s": _starting_after(snapshot.irregular_s, irregular_s),
+                "tachyarrhythmias_s": [
+                    (run.start_s, run.stop_s) for run in snapshot.tachyarrhythmias
+                ],
+                "traces": {
+                    label: _or_null(trace[max(len(trace) - new_samples, 0) :], float)
+                    for label, trace in snapshot.traces.items()
+                },
+                "envelope": _or_null(envelope, round),
                 "envelope_hz": ENVELOPE_HZ,
-                "marks": picture.marks,
+                "marks": snapshot.marks,
             }
         )
+
+    def _send_sound(self, sample: float) -> None:
+        time.sleep(_SOUND_PART_S)
+        first, sound = self.server.session.sound.since(int(sample))
+        self._send_json({"first": first, "samples": sound.tolist()})
 
     def _send_json(self, content: dict[str, object]) -> None:
         self._send(json.dumps(content, allow_nan=False).encode(), "application/json")
@@ -140,3 +181,12 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_header(name, value)
         self.end_headers()
         self.wfile.write(body)
+
+
+def _starting_after(spans_s: Floats, time_s: float) -> object:
+    rounded_s = spans_s.round(4)
+    return rounded_s[rounded_s[:, 0] > time_s].tolist()
+
+
+def _or_null(values: Floats, convert: Callable[[float], float]) -> list[float | None]:
+    return [None if math.isnan(value) else convert(value) for value in values.tolist()]

@@ -1,9 +1,9 @@
 """`Session`: one run of the monitor, in threads that cannot hold each other up.
 
-    the board -> acquisition -> queue -> recorder
-                             -> queue -> analysis -> picture <- the terminal, the browsers
+    a device -> acquisition -> queue -> recorder
+                            -> queue -> analysis -> snapshot <- the terminal, the browsers
 
-Those who look only read the latest picture, so nothing waits for them.
+Those who look only read the latest snapshot, so nothing waits for them.
 """
 
 import math
@@ -13,23 +13,26 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from queue import Queue
 from typing import Self
 
+import fetalbeat
 from fetalbeat.core.recording import Mark
-from fetalbeat.device import Link
-from fetalbeat.device.timeline import PIECE_S, Piece, Timeline
-from fetalbeat.kernels.protocol import SAMPLE_RATE_HZ
-from fetalbeat.live.acquisition import Acquisition, BoardSettings
-from fetalbeat.live.picture import Analyser, Picture
-from fetalbeat.live.recorder import Recorder
+from fetalbeat.device.interface import Device
+from fetalbeat.formats.edf.recorder import Recorder
+from fetalbeat.live.acquisition import Acquisition
+from fetalbeat.live.analysis import ANALYSERS
+from fetalbeat.live.analysis.snapshot import Snapshot
+from fetalbeat.live.timeline import PIECE_S, Piece, Timeline
 from fetalbeat.live.view import View, clock_text, view_of
 
-# A disk may stall for two minutes at no cost. A bound there must be, since a simulated board
+# A disk may stall for two minutes at no cost. A bound there must be, since a simulated device
 # can outrun the analysis for ever.
 _BACKLOG_PIECES = round(120 / PIECE_S)
 _KEPT_NOTICES = 100
+_KEPT_MARKS = 200
 
 _Backlog = Queue[tuple[Piece, float] | None]
 
@@ -39,32 +42,40 @@ class Session:
 
     def __init__(
         self,
-        connect: Callable[[], Link],
-        settings: BoardSettings,
+        device: Device,
         *,
         record: Path | None = None,
         seconds: float = math.inf,
     ) -> None:
+        self.device = device
         self.record = record
         self.notices: deque[str] = deque(maxlen=_KEPT_NOTICES)
         """What the user has yet to be told; whoever tells them takes it out."""
-        self.marks = 0
-        self.timeline = Timeline(self._deliver, seconds, settings.all_gates)
-        self.analyser = Analyser()
-        self._acquisition = Acquisition(connect, settings, self.timeline, self._notify)
+        self.timeline = Timeline(self._deliver, device.signals, min(seconds, device.duration_s))
+        self.analyser = ANALYSERS[device.kind](device.signals)
+        self.snapshot = Snapshot()
+        self._acquisition = Acquisition(device, self.timeline, self._notify)
+        self.sound = self._acquisition.sound
+        self._marks_set = 0
         self._backlogs: list[_Backlog] = []
         self._tasks: list[Future[None]] = []
         self._changed = threading.Condition()
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
-            recorder = None if self.record is None else Recorder(self.record)
-            if recorder is not None:
+            recorder = None
+            if self.record is not None:
+                equipment = f"fetalbeat_{fetalbeat.__version__}"
+                recorder = Recorder(self.record, self.device.signals, PIECE_S, equipment)
                 stack.callback(recorder.close)
             self._acquisition.open()
             threads = stack.enter_context(ThreadPoolExecutor(3))
             if recorder is not None:
-                self._feed(threads, lambda piece, _: recorder.write(piece), self.stop)
+                self._feed(
+                    threads,
+                    lambda piece, _: recorder.write(piece.values, piece.missing, piece.marks),
+                    self.stop,
+                )
             self._feed(threads, self._analyse, self._do_without_analysis)
             self._tasks.append(threads.submit(self._acquire))
             self._resources = stack.pop_all()
@@ -73,7 +84,7 @@ class Session:
     def __exit__(self, *_: object) -> None:
         self.stop()
         self._resources.close()
-        self.analyser.finish()
+        self.snapshot = self.analyser.finish(self.snapshot)
         for task in self._tasks:
             task.result()
 
@@ -89,25 +100,24 @@ class Session:
     def mark(self) -> str:
         """Set an event mark at this moment, and return its name."""
         with self._changed:
-            self.marks += 1
-            time_s = max(self._acquisition.now_s, self.timeline.position / SAMPLE_RATE_HZ)
-            mark = Mark(time_s, f"Mark {self.marks}")
+            self._marks_set += 1
+            mark = Mark(self._acquisition.now_s, f"Mark {self._marks_set}")
             self.timeline.mark(mark)
         self._notify(f"{mark.text} set.")
         return mark.text
 
-    def picture_after(self, time_s: float, patience_s: float) -> Picture:
-        """Return the first picture that reaches beyond a time, or the latest if none comes."""
+    def snapshot_after(self, time_s: float, patience_s: float) -> Snapshot:
+        """Return the first snapshot that reaches beyond a time, or the latest if none comes."""
         with self._changed:
-            self._changed.wait_for(lambda: self.analyser.picture.time_s > time_s, patience_s)
-        return self.analyser.picture
+            self._changed.wait_for(lambda: self.snapshot.time_s > time_s, patience_s)
+        return self.snapshot
 
-    def view(self, picture: Picture) -> View:
+    def view(self, snapshot: Snapshot) -> View:
         """Return what to show now."""
-        return view_of(picture, self._acquisition)
+        return view_of(snapshot, self._acquisition, self.timeline.time_s)
 
     def _notify(self, text: str) -> None:
-        self.notices.append(f"{clock_text(self.timeline.position / SAMPLE_RATE_HZ)}  {text}")
+        self.notices.append(f"{clock_text(self.timeline.time_s)}  {text}")
 
     def _acquire(self) -> None:
         try:
@@ -122,7 +132,9 @@ class Session:
             backlog.put((piece, arrived_s))
 
     def _analyse(self, piece: Piece, arrived_s: float) -> None:
-        self.analyser.add(piece, arrived_s)
+        marks = (*self.snapshot.marks, *piece.marks)[-_KEPT_MARKS:]
+        moved_on = replace(self.snapshot, time_s=piece.stop_s, arrived_s=arrived_s, marks=marks)
+        self.snapshot = self.analyser.add(moved_on, piece)
         with self._changed:
             self._changed.notify_all()
 

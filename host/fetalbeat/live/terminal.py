@@ -32,11 +32,10 @@ def show(session: Session, tell: Callable[[str], None]) -> None:
             held = pressed
             while session.notices:
                 tell(session.notices.popleft())
-            picture = session.analyser.picture
-            draw(session.view(picture))
-            # Wakes for a new picture, and in time to blank a rate.
-            fresh_s = picture.expires_s - time.monotonic()
-            session.picture_after(picture.time_s, fresh_s if 0 < fresh_s < _LOOK_S else _LOOK_S)
+            snapshot = session.snapshot
+            view = session.view(snapshot)
+            draw(view)
+            session.snapshot_after(snapshot.time_s, view.next_look_s(_LOOK_S))
     while session.notices:
         tell(session.notices.popleft())
 
@@ -69,9 +68,14 @@ def _screen(footer: str) -> Iterator[Callable[[View], None]]:
 @contextmanager
 def _lines() -> Iterator[Callable[[View], None]]:
     due_s, was_blank = time.monotonic() + _LINE_S, True
+    warned: tuple[str, ...] = ()
 
     def draw(view: View) -> None:
-        nonlocal due_s, was_blank
+        nonlocal due_s, was_blank, warned
+        for warning in view.warnings:
+            if warning not in warned:
+                print(f"{view.clock}  Warning: {warning}", flush=True)
+        warned = view.warnings
         if time.monotonic() >= due_s or (view.bpm is None) != was_blank:
             print(plain_line(view), flush=True)
             due_s, was_blank = time.monotonic() + _LINE_S, view.bpm is None

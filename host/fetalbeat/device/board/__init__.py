@@ -1,1 +1,1 @@
-"""The host's end of the link to the acquisition board, real or virtual."""
+"""The acquisition board, real or virtual: its link, and the device that is made of it."""

@@ -1,12 +1,8 @@
 """Commands and their answers, over anything that behaves like a serial port."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol
 
-from fetalbeat.core.errors import InputError
 from fetalbeat.device.board.messages import (
     Command,
     Decoder,
@@ -16,40 +12,11 @@ from fetalbeat.device.board.messages import (
     Reply,
     encode,
 )
-
-if sys.platform == "win32":
-    PORT_ERRORS = (OSError,)
-else:
-    import termios
-
-    PORT_ERRORS = (OSError, termios.error)  # pyserial lets the second through as a port vanishes
+from fetalbeat.device.serial_ports import PORT_ERRORS, READ_BYTES, Port, port_in_use
 
 # A command that has no answer yet is repeated this often, and a quiet host sends a keep-alive as
 # often. Seven in a row can be lost before the board gives up.
 REPEAT_S = 0.25
-
-_READ_BYTES = 1 << 16  # more than arrives in one read, so that each lasts the port's time-out
-
-
-class Port(Protocol):
-    """The part of pyserial's interface that the link uses."""
-
-    @property
-    def baudrate(self) -> int: ...
-
-    @baudrate.setter
-    def baudrate(self, baud: int) -> None: ...
-
-    def read(self, size: int, /) -> bytes:
-        """Return at most `size` bytes after a short wait, in which the link's clock moves on."""
-
-    def write(self, data: bytes, /) -> object: ...
-
-    def close(self) -> None: ...
-
-
-class LinkLostError(InputError):
-    """The board is unplugged, was reset, or is silent. Opening the link again may mend it."""
 
 
 class Channel:
@@ -81,8 +48,8 @@ class Channel:
         """Read the port once, and return what that added to the inbox."""
         if self._clock() - self.sent_s >= REPEAT_S:
             self._send(repeated or KeepAlive())
-        with self._port_in_use():
-            data = self._port.read(_READ_BYTES)
+        with port_in_use(self._name):
+            data = self._port.read(READ_BYTES)
         # A line that echoes gives the host its own commands back.
         messages: list[Message] = [
             message for message in self.decoder.feed(data) if not isinstance(message, Command)
@@ -101,15 +68,6 @@ class Channel:
         return True
 
     def _send(self, command: Command) -> None:
-        with self._port_in_use():
+        with port_in_use(self._name):
             self._port.write(encode(command))
         self.sent_s = self._clock()
-
-    @contextmanager
-    def _port_in_use(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise LinkLostError(
-                f"{self._name}: the port stopped working. Check the USB cable."
-            ) from error

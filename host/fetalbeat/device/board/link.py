@@ -8,7 +8,7 @@ from typing import Self
 
 from fetalbeat.core.arrays import Q15
 from fetalbeat.core.errors import InputError
-from fetalbeat.device.board.channel import Channel, LinkLostError, Port
+from fetalbeat.device.board.channel import Channel
 from fetalbeat.device.board.messages import (
     Command,
     Hello,
@@ -21,6 +21,8 @@ from fetalbeat.device.board.messages import (
     Status,
     Stop,
 )
+from fetalbeat.device.interface import LinkLostError
+from fetalbeat.device.serial_ports import Port
 from fetalbeat.kernels.protocol import (
     ALL_GATES_MIN_BAUD,
     BASE_BAUD,
@@ -39,7 +41,7 @@ _HELLO_PATIENCE_S = HOST_QUIET_S + 1
 
 _INDEX_RANGE = 1 << 32  # the board's index wraps, after 16 days
 
-_FLASH = "run `make firmware` and flash build/firmware/fetalbeat.bin, as docs/board.md describes"
+_FLASH = "run `make flash` in the project's folder, as docs/board.md describes"
 
 
 @dataclass(frozen=True, eq=False)

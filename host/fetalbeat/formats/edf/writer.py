@@ -5,7 +5,8 @@ edfio writes a file only as a whole, and EDFlib completes one only when it is cl
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import NamedTuple
+
+from fetalbeat.core.signals import Signal
 
 COUNT_OFFSET = 236
 """Where the header gives the number of records."""
@@ -14,20 +15,11 @@ _PART_BYTES = 256  # the fixed part, and each signal's part
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"  # strftime's depend on the locale
 
 
-class Signal(NamedTuple):
-    """A signal without a unit, whose physical values are its digital ones."""
-
-    label: str
-    samples: int
-    """In each record."""
-    lowest: int = -32768
-    highest: int = 32767
-    filters: str = ""
-
-
 def header(signals: Sequence[Signal], record_s: float, start: datetime, equipment: str) -> bytes:
     """Return the header of an anonymous recording that has no record yet."""
     date = f"{start:%d}-{_MONTHS.split()[start.month - 1]}-{start:%Y}"
+    digital = [signal.lowest for signal in signals] + [signal.highest for signal in signals]
+    physical = [value * signal.gain for value, signal in zip(digital, 2 * [*signals], strict=True)]
     fields: list[tuple[int, Sequence[object]]] = [
         (8, [0]),
         (80, ["X X X X", f"Startdate {date} X X {equipment}"]),
@@ -36,10 +28,10 @@ def header(signals: Sequence[Signal], record_s: float, start: datetime, equipmen
         (8, [0, record_s]),
         (4, [len(signals)]),
         (16, [signal.label for signal in signals]),
-        (80 + 8, [""] * len(signals)),  # the transducers and the units
-        *[(8, [signal.lowest for signal in signals] + [signal.highest for signal in signals])] * 2,
+        (80, [""] * len(signals)),  # the transducers
+        (8, [*(signal.unit for signal in signals), *physical, *digital]),
         (80, [signal.filters for signal in signals]),
-        (8, [signal.samples for signal in signals]),
+        (8, [round(signal.rate_hz * record_s) for signal in signals]),
         (32, [""] * len(signals)),
     ]
     return b"".join(f"{value:<{width}}".encode() for width, values in fields for value in values)

@@ -69,6 +69,11 @@ class Stream:
         current = self._current()
         return 0.0 if current is None else current.quality
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What a user of the rate should know now. This tracker raises no doubt of its own."""
+        return ()
+
     def _open_tracker(self) -> Tracker:
         if self._tracker is None:
             raise InputError("stream: it has been finished. Start a new Stream.")

@@ -22,6 +22,12 @@ Change = list[tuple[int, bytes]]
 # What a power cut can cost. Live, that is after every record; at speed, it spares the disk.
 _SYNC_S = 0.4
 
+# Windows has no sessions, and ends every process of a console when its window is closed.
+if sys.platform == "win32":
+    _OWN_CONSOLE = subprocess.CREATE_NO_WINDOW
+else:
+    _OWN_CONSOLE = 0
+
 
 class WriterProcess:
     """Makes a new file with the first change. If a change fails, the file stays as it was."""
@@ -32,6 +38,7 @@ class WriterProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,  # out of reach of what is sent to the terminal's job
+            creationflags=_OWN_CONSOLE,
         )
 
     def apply(self, change: Change) -> None:
@@ -42,7 +49,7 @@ class WriterProcess:
             pickle.dump(change, self._process.stdin)
             self._process.stdin.flush()
             error = pickle.load(self._process.stdout)
-        except (EOFError, BrokenPipeError):
+        except (EOFError, OSError):  # a closed pipe is EPIPE, and EINVAL on Windows
             raise OSError(errno.EPIPE, "the process that writes it was killed") from None
         if error is not None:
             raise error

@@ -12,41 +12,46 @@ import pytest
 
 from fetalbeat.core.errors import InputError
 from fetalbeat.core.recording import Mark
-from fetalbeat.device import Block
-from fetalbeat.device.timeline import Timeline
-from fetalbeat.live.recorder import Recorder
+from fetalbeat.core.signals import Signal
+from fetalbeat.formats.edf.recorder import Recorder
 from tests.device.edf_readers import read_everywhere
 
-SAMPLES = np.random.default_rng(0).integers(-32768, 32768, (15_000, 3), dtype=np.int16)
+SAMPLES = np.random.default_rng(0).integers(-32768, 32768, 15_000, dtype=np.int16)
+SIGNALS = Signal("Doppler", 3000), Signal("Slow", 100, 0, 200, 0.25, "mm")
 
 
-def record(path, positions, marks=(), gates=1, seconds=5):
-    with closing(Recorder(path)) as recorder:
-        timeline = Timeline(recorder.write, seconds, all_gates=gates > 1)
-        for mark in marks:
-            timeline.mark(mark)
-        for at in positions:
-            timeline.add(at, Block(at, at // 6000, SAMPLES[at : at + 30, :gates]))
-        timeline.skip_to(len(SAMPLES))
+def recorder_for(path):
+    return closing(Recorder(path, SIGNALS, 0.5, "test"))
 
 
-def test_samples_and_the_chosen_gate_are_stored_exactly(tmp_path):
+def write(recorder, positions, marks=(), records=10):
+    """Write the blocks of 30 samples that start at these positions, and gaps for the others."""
+    values = np.column_stack([SAMPLES, np.arange(15_000) // 100]).astype(np.int16)
+    missing = ~np.isin(np.arange(15_000) // 30 * 30, list(positions))
+    values[missing] = -32768, 0
+    for at in range(0, 1500 * records, 1500):
+        recorder.write(values[at : at + 1500], missing[at : at + 1500], () if at else marks)
+
+
+def record(path, positions, marks=()):
+    with recorder_for(path) as recorder:
+        write(recorder, positions, marks)
+
+
+def test_samples_are_stored_exactly_each_at_its_own_rate_and_scale(tmp_path):
     record(tmp_path / "new" / "a.edf", range(0, 15_000, 30))
     recording = read_everywhere(tmp_path / "new" / "a.edf")
     assert (recording.kind, recording.rate_hz, recording.gaps) == ("doppler", 3000, ())
-    np.testing.assert_array_equal(recording.samples(), SAMPLES[:, :1])
-    chosen = edfio.read_edf(tmp_path / "new" / "a.edf").get_signal("Chosen gate").data
-    np.testing.assert_array_equal(chosen, np.repeat([1, 2, 3], [200, 200, 100]))
+    np.testing.assert_array_equal(recording.samples()[:, 0], SAMPLES)
+    slow = edfio.read_edf(tmp_path / "new" / "a.edf").get_signal("Slow")
+    assert (slow.sampling_frequency, slow.physical_dimension) == (100, "mm")
+    np.testing.assert_array_equal(slow.data, np.arange(0, 15_000, 30) // 100 / 4)
 
 
-def test_all_gates_are_stored_beside_the_chosen_one(tmp_path):
-    record(tmp_path / "a.edf", range(0, 15_000, 30), gates=3)
-    at = np.arange(15_000)
-    chosen = read_everywhere(tmp_path / "a.edf").samples()[:, 0]
-    np.testing.assert_array_equal(chosen, SAMPLES[at, at // 6000])
-    edf = edfio.read_edf(tmp_path / "a.edf")
-    for gate in range(3):
-        np.testing.assert_array_equal(edf.get_signal(f"Gate {gate + 1}").data, SAMPLES[:, gate])
+def test_a_mark_too_long_for_a_record_is_cut_and_holds_up_no_other(tmp_path):
+    record(tmp_path / "a.edf", range(0, 15_000, 60), [Mark(0, "a" + "é" * 500), Mark(1, "next")])
+    long, other = read_everywhere(tmp_path / "a.edf").marks
+    assert (long.text, other.text) == ("a" + "é" * 52, "next")
 
 
 def test_a_gap_over_many_records_is_one_annotation(tmp_path):
@@ -64,30 +69,30 @@ def test_no_gap_and_no_mark_is_lost_when_every_other_block_is(tmp_path):
 
 def test_a_file_is_never_overwritten_even_if_it_appears_late(tmp_path):
     path = tmp_path / "a.edf"
-    with closing(Recorder(path)) as recorder:
+    with recorder_for(path) as recorder:
         path.write_text("precious")
         with pytest.raises(InputError, match="File exists"):
-            Timeline(recorder.write, 1, all_gates=False).skip_to(3000)
+            write(recorder, [])
     with pytest.raises(InputError, match="never overwrites"):
-        Recorder(path)
+        recorder_for(path)
     assert path.read_text() == "precious"
 
 
 def test_a_recorder_that_gets_nothing_leaves_nothing(tmp_path):
-    Recorder(tmp_path / "a.edf").close()
+    with recorder_for(tmp_path / "a.edf"):
+        pass
     assert list(tmp_path.iterdir()) == []
 
 
 def test_a_killed_writer_is_reported_and_the_file_stays_readable(tmp_path):
-    with closing(Recorder(tmp_path / "a.edf")) as recorder:
-        timeline = Timeline(recorder.write, 5, all_gates=False)
-        timeline.add(0, Block(0, 0, SAMPLES[:3000, :1]))
+    with recorder_for(tmp_path / "a.edf") as recorder:
+        write(recorder, range(0, 3000, 30), records=2)
         (writer,) = (
             p for p in psutil.Process().children() if str(tmp_path / "a.edf") in p.cmdline()
         )
         writer.kill()
         with pytest.raises(InputError, match=r"was killed.*first 1 s are safe"):
-            timeline.skip_to(6000)
+            write(recorder, [])
     assert read_everywhere(tmp_path / "a.edf").duration_s == 1
 
 
@@ -95,14 +100,14 @@ def test_a_killed_writer_is_reported_and_the_file_stays_readable(tmp_path):
 WRITER = """
 import sys, numpy as np
 from pathlib import Path
-from fetalbeat.device import Block
-from fetalbeat.live.recorder import Recorder
-from fetalbeat.device.timeline import Timeline
+from fetalbeat.core.signals import Signal
+from fetalbeat.formats.edf.recorder import Recorder
 
-timeline = Timeline(Recorder(Path(sys.argv[1])).write, 3600, all_gates=False)
-for at in range(0, 10**7, 6000):
-    timeline.add(at, Block(at, 0, np.ones((2100, 1), np.int16)))
-    print(timeline.position, flush=True)
+recorder = Recorder(Path(sys.argv[1]), [Signal("Doppler", 3000)], 0.5, "test")
+for at in range(0, 10**7, 1500):
+    missing = np.arange(at, at + 1500) % 6000 >= 2100
+    recorder.write(np.where(missing, -32768, 1)[:, np.newaxis], missing, [])
+    print(at + 1500, flush=True)
 """
 
 
@@ -116,4 +121,4 @@ def test_a_kill_of_the_whole_job_leaves_a_file_that_every_reader_opens(tmp_path,
         os.killpg(job.pid, signal.SIGKILL)
         taken = int((first + job.stdout.read()).split()[-1])
         assert job.stderr.read() == b""
-    assert read_everywhere(tmp_path / "a.edf").length > taken - 1500
+    assert read_everywhere(tmp_path / "a.edf").length >= taken

@@ -1,0 +1,1 @@
+"""A sound input, such as the jack of a handheld Doppler."""
