@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks.tables import print_table
-from fetalbeat.core.arrays import Q15, Flags, Indexes
+from fetalbeat.core.arrays import Q15, Flags, Floats, Indexes
 from fetalbeat.device import Link, Status, VirtualBoard
 from fetalbeat.device.simulated import converter_inputs
 from fetalbeat.kernels.protocol import SAMPLE_RATE_HZ
@@ -38,6 +38,8 @@ class Case:
     bpm: tuple[float, float] = (120, 180)
     maternal_bpm: tuple[float, float] = (60, 110)
     second_burst_db: float | None = None
+    reshaped: bool = False
+    """Whether the heart's echo has another shape in each gate."""
 
 
 def _vessel(scene: Scene, _: Gates) -> Scene:
@@ -51,6 +53,14 @@ def _noise(scene: Scene, gates: Gates) -> Scene:
 
 def _tour(*gates: int | None) -> tuple[Stay, ...]:
     return tuple(Stay(gate, 20) for gate in gates)
+
+
+def _through_all(scene: Scene, gates: Gates) -> Scene:
+    return replace(scene, stays=_tour(gates.heart, gates.other, gates.third))
+
+
+def _twins(scene: Scene, gates: Gates) -> Scene:
+    return replace(scene, twin_bpm=145, twin_gate=gates.third)
 
 
 CASES = {
@@ -67,8 +77,14 @@ CASES = {
         lambda s, g: replace(_vessel(s, g), stays=_tour(g.heart, g.third))
     ),
     "noise 11 dB louder": Case(_noise),
-    "heart moves through all gates": Case(
-        lambda s, g: replace(s, stays=_tour(g.heart, g.other, g.third))
+    "heart moves through all gates": Case(_through_all),
+    "that, with another shape in each gate": Case(_through_all, reshaped=True),
+    "heart moves during decelerations": Case(
+        lambda s, g: replace(_through_all(s, g), decelerations=True)
+    ),
+    "twins in two gates": Case(_twins, (125, 165)),
+    "twins, one with decelerations": Case(
+        lambda s, g: replace(_twins(s, g), decelerations=True), (125, 165)
     ),
     "30 dB SNR, so the next gate hears it too": Case(
         lambda s, _: replace(s, snr_db=30, maternal_db=None)
@@ -91,7 +107,7 @@ class Outcome:
     delays_s: list[float]
     """From the start, and from each move, until the choice is right."""
     needless_switches: int
-    """Switches to a gate that does not hold the heart, after the first `LIMIT_S`."""
+    """Switches to a gate that does not hold the heart, or to its twin, after the first `LIMIT_S`."""
 
 
 def run(case: Case, seed: int, seconds: float) -> Outcome:
@@ -110,8 +126,20 @@ def run(case: Case, seed: int, seconds: float) -> Outcome:
     inputs = converter_inputs(simulation)
     if case.second_burst_db is not None:
         inputs = _with_second_burst(inputs, scene, seed, case.second_burst_db)
+    if case.reshaped:
+        inputs = _reshaped(scene, seed, simulation.beat_times_s(seconds + 1))
     chosen = _chosen_gates(inputs, seconds)
-    return _judge(chosen, simulation.heart_gate(STATUS_S * (np.arange(len(chosen)) + 0.5)))
+    true = simulation.heart_gate(STATUS_S * (np.arange(len(chosen)) + 0.5))
+    if scene.twin_bpm is not None and chosen[round(LIMIT_S / STATUS_S) - 1] == scene.twin_gate:
+        true[:] = scene.twin_gate  # either twin is right, if the choice stays with it
+    return _judge(chosen, true)
+
+
+def _reshaped(scene: Scene, seed: int, beats_s: Floats) -> Iterator[Q15]:
+    """Take each gate from another seed's heart, with the same beats."""
+    hearts = [converter_inputs(Simulation(scene, 3 * seed + gate, beats_s)) for gate in range(3)]
+    for blocks in zip(*hearts, strict=True):
+        yield np.column_stack([block[:, gate] for gate, block in enumerate(blocks)])
 
 
 def _with_second_burst(

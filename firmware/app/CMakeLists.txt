@@ -1,5 +1,6 @@
 add_library(fb_app STATIC
   app.c
+  likeness.c
   queue.c
   rhythm.c
   sampler.c

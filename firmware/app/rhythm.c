@@ -3,7 +3,6 @@
 #include "autocorrelation.h"
 
 #define ENVELOPE_BLOCKS 2
-#define ENVELOPE_MS 20
 #define SHORTEST_LAG 12 /* 250 bpm */
 #define LONGEST_LAG 61  /* 49 bpm */
 
@@ -17,10 +16,6 @@
  * the window's energy fits in 31 bits. */
 #define STEPS_PER_OCTAVE 64
 #define FLOOR (2 * STEPS_PER_OCTAVE) /* of a rectified sum: well under a 12-bit converter's noise */
-
-/* The energy of a swing of 10 steps, or 0.5 dB. It keeps the faint but regular ripple of a steady
- * tone from counting as a rhythm. */
-#define RIPPLE_ENERGY (INT32_C(10) * 10 * FB_RHYTHM_WINDOW)
 
 /* The binary logarithm above the floor, in steps; a straight line within each octave. */
 static int16_t level_of(uint32_t rectified)
@@ -79,7 +74,7 @@ void fb_rhythm_process(fb_rhythm_meter *meter, const int16_t samples[FB_BLOCK_SA
  * bursts, the whole period matches better than the step from one burst to the other. */
 fb_rhythm fb_rhythm_measure(const fb_rhythm_meter *meter)
 {
-    const int32_t per_mille = (correlation(meter, 0) + RIPPLE_ENERGY) / 1000;
+    const int32_t per_mille = (correlation(meter, 0) + FB_RHYTHM_RIPPLE * FB_RHYTHM_WINDOW) / 1000;
     int32_t before = correlation(meter, SHORTEST_LAG - 1) / per_mille;
     int32_t here = correlation(meter, SHORTEST_LAG) / per_mille;
     int32_t highest = 0;
@@ -94,7 +89,7 @@ fb_rhythm fb_rhythm_measure(const fb_rhythm_meter *meter)
             const int32_t height = here + slope * slope / (8 * curve);
             if (height > highest) {
                 const int32_t period_ms =
-                    ENVELOPE_MS * (int32_t)lag + ENVELOPE_MS * slope / (2 * curve);
+                    FB_RHYTHM_STEP_MS * (int32_t)lag + FB_RHYTHM_STEP_MS * slope / (2 * curve);
                 highest = height;
                 rhythm.repetition_pct = (uint8_t)(height < 1000 ? height / 10 : 100);
                 rhythm.bpm = (uint16_t)(INT32_C(60000) / period_ms);
@@ -104,4 +99,20 @@ fb_rhythm fb_rhythm_measure(const fb_rhythm_meter *meter)
         here = after;
     }
     return rhythm;
+}
+
+const int16_t *fb_rhythm_newest(const fb_rhythm_meter *meter, size_t n)
+{
+    return meter->buffer + (meter->envelope.length - n);
+}
+
+void fb_rhythm_swap_past(fb_rhythm_meter *one, fb_rhythm_meter *other, size_t n)
+{
+    for (size_t age = n + 1; age <= FB_RHYTHM_WINDOW; age++) {
+        int16_t *a = &one->buffer[one->envelope.length - age];
+        int16_t *b = &other->buffer[other->envelope.length - age];
+        const int16_t swing = *a;
+        *a = *b;
+        *b = swing;
+    }
 }

@@ -9,8 +9,13 @@
 #include "history.h"
 #include "protocol.h"
 
-#define FB_RHYTHM_WINDOW 150 /* envelope samples of 20 ms: three beats at 60 bpm */
+#define FB_RHYTHM_STEP_MS 20 /* from one envelope sample to the next */
+#define FB_RHYTHM_WINDOW 150 /* envelope samples: three beats at 60 bpm */
 #define FB_RHYTHM_BUFFER (FB_RHYTHM_WINDOW + 16)
+
+/* The energy of an envelope sample that swings by 0.5 dB. Added to each, it keeps the faint but
+ * regular ripple of a steady tone from counting as a rhythm. */
+#define FB_RHYTHM_RIPPLE INT32_C(100)
 
 typedef struct {
     uint8_t repetition_pct; /* the highest peak of the autocorrelation, against that at lag 0 */
@@ -34,5 +39,11 @@ void fb_rhythm_process(fb_rhythm_meter *meter, const int16_t samples[FB_BLOCK_SA
 
 /* The rhythm of the last three seconds, between 50 and 250 bpm. */
 fb_rhythm fb_rhythm_measure(const fb_rhythm_meter *meter);
+
+/* Points at the oldest of the newest n envelope samples. n is at most FB_RHYTHM_WINDOW. */
+const int16_t *fb_rhythm_newest(const fb_rhythm_meter *meter, size_t n);
+
+/* Swaps all but the newest n envelope samples, so that a heart takes its past to its new gate. */
+void fb_rhythm_swap_past(fb_rhythm_meter *one, fb_rhythm_meter *other, size_t n);
 
 #endif

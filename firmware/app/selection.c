@@ -1,5 +1,7 @@
 #include "selection.h"
 
+#include "likeness.h"
+
 #define ROUND_BLOCKS 25 /* four rounds a second */
 
 /* From 2 s to 4.75 s after the start, the best gate is taken with no hysteresis. */
@@ -24,12 +26,25 @@
 #define MATERNAL_ROUNDS 8 /* the span of the running mean of a mother's rate */
 #define APART_PCT 15      /* more than that rate strays from its mean */
 
+#define MOVE_BLOCKS 4 /* between two looks for a heart that has moved */
+
+/* A gate holds a twin after 1 s of evidence, and surely so after 10 s. It is remembered through up
+ * to 20 s without, which outlasts a kick, a fade and the steep part of a deceleration. */
+#define TWIN_ROUNDS 4
+#define SURE_TWIN_ROUNDS 40
+#define MOST_TWIN_ROUNDS (TWIN_ROUNDS + 80)
+
 static uint8_t quality_pct(fb_rhythm rhythm)
 {
     const unsigned span = FETAL_BPM - MATERNAL_BPM;
     const unsigned above = rhythm.bpm < MATERNAL_BPM ? 0u : rhythm.bpm - (unsigned)MATERNAL_BPM;
     const unsigned weight = span + 3 * (above < span ? above : span);
     return (uint8_t)(rhythm.repetition_pct * weight / (4 * span));
+}
+
+static bool is_faint(const fb_gate *gate)
+{
+    return gate->rhythm.repetition_pct >= FAINT_PCT;
 }
 
 static bool is_clear(const fb_gate *gate)
@@ -60,12 +75,46 @@ static void note_mother(fb_gate *gate, uint16_t fetal_bpm)
     gate->maternal_sum = (int16_t)(sum - sum / MATERNAL_ROUNDS + (int)bpm);
 }
 
+static bool is_too_fast_for_a_mother(const fb_gate *gate)
+{
+    return is_faint(gate) && gate->rhythm.bpm > HIGHEST_MATERNAL_BPM;
+}
+
+/* Two rhythms at once, out of step and both too fast for a mother, are twins. Once that is sure,
+ * either may slow down. After a move both gates repeat for a while too, but one has gone quiet. */
+static void note_twin(fb_gate *gate, const fb_gate *held)
+{
+    const bool two_hearts = is_faint(gate) && is_faint(held) && !fb_gone_quiet(&held->meter) &&
+                            !fb_in_step(&gate->meter, &held->meter);
+    const bool both_fetal = gate->twin_rounds >= SURE_TWIN_ROUNDS ||
+                            (is_too_fast_for_a_mother(gate) && is_too_fast_for_a_mother(held));
+    if (two_hearts && both_fetal) {
+        if (gate->twin_rounds < MOST_TWIN_ROUNDS) {
+            gate->twin_rounds++;
+        }
+    } else if (gate->twin_rounds > 0) {
+        gate->twin_rounds--;
+    }
+}
+
+static bool is_twin(const fb_gate *gate)
+{
+    return gate->twin_rounds >= TWIN_ROUNDS;
+}
+
+static bool leads(const fb_gate *gate, const fb_gate *held)
+{
+    return !is_twin(gate) && gate->quality_pct >= held->quality_pct + LEAD_PCT;
+}
+
 static void search(fb_selection *selection)
 {
+    const fb_gate *held = &selection->gates[selection->chosen];
     uint8_t best_pct = 0;
     for (uint8_t i = 0; i < FB_GATE_COUNT; i++) {
         const fb_gate *gate = &selection->gates[i];
-        if (gate->rhythm.repetition_pct >= FAINT_PCT && gate->quality_pct > best_pct) {
+        if (is_faint(gate) && gate->quality_pct > best_pct && !is_twin(gate) &&
+            (!is_too_fast_for_a_mother(held) || leads(gate, held))) {
             best_pct = gate->quality_pct;
             selection->chosen = i;
         }
@@ -85,11 +134,31 @@ static void follow(fb_selection *selection)
             note_mother(gate, held->rhythm.bpm);
         }
         const bool eligible = selection->fetus_found ? is_fetal(gate) : is_clear(gate);
-        if (!eligible || gate->quality_pct < held->quality_pct + LEAD_PCT) {
+        if (!eligible || !leads(gate, held)) {
             gate->leads = 0;
         } else if (++gate->leads >= LEAD_ROUNDS && gate->quality_pct > best_pct) {
             best_pct = gate->quality_pct;
             selection->chosen = i;
+        }
+    }
+}
+
+static void follow_move(fb_selection *selection)
+{
+    fb_gate *held = &selection->gates[selection->chosen];
+    if (!is_faint(held)) {
+        return;
+    }
+    for (uint8_t i = 0; i < FB_GATE_COUNT; i++) {
+        fb_gate *gate = &selection->gates[i];
+        if (gate == held || is_twin(gate)) {
+            continue;
+        }
+        const size_t n = fb_moved_samples(&held->meter, &gate->meter, held->rhythm.bpm);
+        if (n > 0) {
+            fb_rhythm_swap_past(&held->meter, &gate->meter, n);
+            selection->chosen = i;
+            return;
         }
     }
 }
@@ -103,7 +172,9 @@ void fb_selection_init(fb_selection *selection)
     for (size_t i = 0; i < FB_GATE_COUNT; i++) {
         fb_gate *gate = &selection->gates[i];
         gate->quality_pct = 0;
+        gate->rhythm = (fb_rhythm){0, 0};
         gate->leads = 0;
+        gate->twin_rounds = 0;
         gate->maternal_sum = 0;
         fb_rhythm_init(&gate->meter);
     }
@@ -115,6 +186,9 @@ void fb_selection_process(fb_selection *selection, const fb_block *block)
         fb_rhythm_process(&selection->gates[i].meter, block->values[i]);
     }
     if (++selection->blocks < ROUND_BLOCKS) {
+        if (selection->blocks % MOVE_BLOCKS == 0 && selection->rounds >= FIRST_SEARCH_ROUND) {
+            follow_move(selection);
+        }
         return;
     }
     selection->blocks = 0;
@@ -122,6 +196,9 @@ void fb_selection_process(fb_selection *selection, const fb_block *block)
         fb_gate *gate = &selection->gates[i];
         gate->rhythm = fb_rhythm_measure(&gate->meter);
         gate->quality_pct = quality_pct(gate->rhythm);
+    }
+    for (size_t i = 0; i < FB_GATE_COUNT; i++) {
+        note_twin(&selection->gates[i], &selection->gates[selection->chosen]);
     }
     if (selection->rounds == LAST_SEARCH_ROUND) {
         follow(selection);

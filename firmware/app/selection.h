@@ -10,6 +10,7 @@ typedef struct {
     fb_rhythm rhythm;
     uint8_t leads;        /* rounds in a row in which it could have taken over */
     int16_t maternal_sum; /* the running mean of a mother's rate heard here, times its span; or 0 */
+    uint8_t twin_rounds;  /* up while it holds a second fetal heart, down while it does not */
     fb_rhythm_meter meter;
 } fb_gate;
 

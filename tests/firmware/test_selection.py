@@ -50,6 +50,28 @@ def test_a_mother_at_110_bpm_does_not_take_over_from_a_slow_or_lost_fetus(name):
     assert [run(case, seed, 60).needless_switches for seed in range(4)] == [0] * 4
 
 
+@pytest.mark.parametrize(
+    "name", ["heart moves through all gates", "that vessel, heart moves past it"]
+)
+def test_most_moves_are_followed_within_a_second(name):
+    delays_s = np.concatenate([run(CASES[name], seed, 65).delays_s[1:] for seed in range(4)])
+    assert np.mean(delays_s <= 1) >= 0.8
+
+
+@pytest.mark.parametrize("name", ["twins in two gates", "twins, one with decelerations"])
+def test_the_choice_stays_with_one_twin(name):
+    for seed in EVERY_ORDER_OF_GATES:
+        outcome = run(CASES[name], seed, 60)
+        assert (outcome.needless_switches, outcome.delays_s[0] <= LIMIT_S) == (0, True)
+
+
+def test_the_other_twin_takes_over_only_when_the_first_is_long_gone():
+    scene = Scene(stays=(Stay(1, 30), Stay(None)), twin_bpm=155, twin_gate=0, snr_db=9)
+    gates = [status.gate for status in statuses(converter_inputs(Simulation(scene)), 60)]
+    assert set(gates[: 4 * 45]) == {1}
+    assert gates[-1] == 0
+
+
 def test_a_heart_that_is_slow_from_the_start_is_found():
     scene = Scene(bpm=70, stays=(Stay(2),), snr_db=9)
     assert statuses(converter_inputs(Simulation(scene)), 6)[-1].gate == 2
