@@ -1,4 +1,5 @@
 import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -132,3 +133,24 @@ def test_a_twelve_hour_labour_is_all_there_in_a_few_megabytes():
     report = render_report(labour(12 * 3600))
     assert report.count('class="strip"') == 29
     assert len(report) < 4_000_000
+
+
+def test_events_are_listed_and_each_kind_of_irregular_beat_is_shown_in_the_signal(page):
+    intervals_ms = [430] * 12 + [300, 560] + [430] * 12 + [300, 560] * 5 + [430] * 12
+    text = show(page, clip(Beats.from_intervals(intervals_ms), duration_s=21))
+    for words in ("Premature beats 6", "Irregular rhythm 24.6 %", "Premature beats (6)"):
+        assert words in text
+    assert "A premature beat." in text
+    assert "Premature beats in bigeminy." in text
+    assert page.locator("#events tbody tr").count() == 6
+
+
+def test_the_report_needs_no_matplotlib():
+    script = """
+import sys, fetalbeat
+from fetalbeat.report import render_report
+
+render_report(fetalbeat.analyze(fetalbeat.Beats.from_intervals([420, 430] * 200)))
+assert "matplotlib" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=300)

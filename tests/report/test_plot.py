@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import fetalbeat
-from fetalbeat import Beats, InputError, Recording, plot
+from fetalbeat import Beats, Event, InputError, Recording, plot
 from tests.measures.rhythms import bump, following
 from tests.report.analyses import analysis_of, clip, labour
 
@@ -119,16 +119,45 @@ def test_the_users_backend_and_style_are_left_alone():
     script = """
 import sys, matplotlib, fetalbeat
 from fetalbeat import plot
-from fetalbeat.report import render_report
 
 analysis = fetalbeat.analyze(fetalbeat.Beats.from_intervals([420, 430] * 80))
-plain = render_report(analysis)
 matplotlib.use("pdf")
 matplotlib.rcParams.update({"font.size": 30, "savefig.bbox": "tight"})
 before = dict(matplotlib.rcParams)
-assert render_report(analysis) == plain
 assert "matplotlib.pyplot" not in sys.modules
 assert plot.trace(analysis).figure is sys.modules["matplotlib.pyplot"].gcf()
 assert dict(matplotlib.rcParams) == before
 """
     subprocess.run([sys.executable, "-c", script], check=True, timeout=300)
+
+
+def test_a_false_signal_is_grey_and_no_part_of_the_fetal_rate(ax):
+    beats = Beats.from_intervals([430] * 200 + [750] * 40 + [430] * 200)
+    events = (Event("false-signal", 86, 116, note="maternal"),)
+    beats = replace(beats, valid=beats.interval_ms < 700, events=events)
+    parts = drawn(plot.trace(analysis_of(beats), ax))
+    times_s, rates_bpm = parts["False signal"].T
+    assert (times_s.min(), times_s.max(), np.nanmax(rates_bpm)) == pytest.approx((86, 116, 80))
+    assert np.nanmin(parts["Fetal rate"][:, 1]) > 139
+    assert ax.get_ylim()[0] < 80
+
+
+def test_irregular_intervals_are_dots_and_no_loss(ax):
+    beats = Beats.from_intervals([400, 400, 400, 250, 550, 400, 400])
+    analysis = analysis_of(replace(beats, valid=beats.interval_ms == 400))
+    parts = drawn(plot.trace(analysis, ax))
+    assert parts["Irregular interval"][:, 1] == pytest.approx([240, 60_000 / 550])
+    assert "Signal loss" not in parts
+    ax.clear()
+    assert "Rejected beat" not in drawn(plot.signal(clip(analysis.beats), ax))
+
+
+def test_contractions_are_shaded_on_their_scale(ax):
+    beats = replace(LABOUR.beats, events=(Event("contraction", 1150, 1190, 60),))
+    plot.trace(replace(LABOUR, beats=beats), ax, paper="eu")
+    assert drawn(ax.child_axes[0])["Contraction"][-3:-1, 0].tolist() == [1190, 1190]
+
+
+def test_a_channels_name_is_not_taken_for_mathematics(ax):
+    plot.signal(clip(STEADY, channel=r"$\nosuch$"), ax).figure.draw_without_rendering()
+    assert ax.get_yticklabels()[0].get_text() == r"$\nosuch$"

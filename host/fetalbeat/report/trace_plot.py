@@ -46,7 +46,10 @@ def overview_plot(analysis: Analysis) -> Plot:
     """Return the whole trace, with the contractions below it if there are any."""
     plot = trace_plot(analysis, *analysis.span_s)
     lower = _contractions_plot(chart_of(analysis), plot.x)
-    return plot if lower is None else replace(plot, below=Below(lower, height=0.4, gap=0.06))
+    if lower is None:
+        return plot
+    lower = replace(lower, y=lower.y._replace(ticks=lower.y.limits))  # there is room for two
+    return replace(plot, below=Below(lower, height=0.4, gap=0.06))
 
 
 def paper_plot(analysis: Analysis, geometry: Geometry, time: Axis) -> Plot:
@@ -82,7 +85,7 @@ def _parts(chart: Chart, time: Axis, rate: Axis) -> Iterator[Part]:
         yield Band(spans_s, colour, name.capitalize(), bottom, bottom + _BAR)
     yield from _flags_beyond([shown(curve) for curve in chart.rates_bpm], time, rate)
     yield Points(*shown(chart.out_of_range_bpm), drawing.ALERT, "Out of range", size_pt=1.5)
-    yield Points(*shown(chart.irregular_bpm), drawing.IRREGULAR, "Irregular interval")
+    yield Points(*shown(chart.irregular_bpm), drawing.IRREGULAR, "Irregular interval", 2.5)
     yield Line(*shown(chart.maternal_bpm), drawing.MATERNAL, "Maternal rate", width_pt=0.5)
     yield Line(*shown(chart.false_bpm), drawing.FALSE_SIGNAL, "False signal")
     yield Line(*shown(chart.fetal_bpm), drawing.FETAL, "Fetal rate")
