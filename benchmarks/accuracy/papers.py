@@ -23,7 +23,11 @@ from fetalbeat.formats import read
 from fetalbeat.measures.comparison import Comparison, compare_beats
 from fetalbeat.measures.synchronisation import least_error_shift_ms, midpoints_s
 from fetalbeat.methods.doppler.published import PUBLISHED
-from fetalbeat.methods.doppler.published.envelope import DETECTION_2020, Detection, envelope_of
+from fetalbeat.methods.doppler.published.envelope import (
+    ENVELOPE_2020,
+    EnvelopeSettings,
+    envelope_of,
+)
 from fetalbeat.methods.doppler.published.fixed_window import FixedWindow, Trapezoid, measure_periods
 from fetalbeat.methods.doppler.published.kupka_d1 import D1Settings
 from fetalbeat.methods.doppler.published.monitor_trace import as_trace
@@ -36,11 +40,11 @@ METHODS = {method.name: method for method in PUBLISHED}
 
 WALLS, VALVES, FULL = (100.0, 300.0), (300.0, 600.0), (100.0, 600.0)
 ENVELOPES = {
-    "no filter": Detection("rectifier", None),
-    **{f"filter {hz}": Detection("rectifier", hz) for hz in (25, 50, 75, 100, 150)},
-    "Hilbert": Detection("hilbert", None),
-    "Hilbert MA11": Detection("hilbert", None, average_ms=11 / 3),
-    "Hilbert MA21": DETECTION_2020,
+    "no filter": EnvelopeSettings("rectifier", None),
+    **{f"filter {hz}": EnvelopeSettings("rectifier", hz) for hz in (25, 50, 75, 100, 150)},
+    "Hilbert": EnvelopeSettings("hilbert", None),
+    "Hilbert MA11": EnvelopeSettings("hilbert", None, average_ms=11 / 3),
+    "Hilbert MA21": ENVELOPE_2020,
 }
 FINALISTS = ("filter 50", "Hilbert MA21")
 

@@ -12,7 +12,7 @@ from benchmarks.speed.process import cost_of_analyze
 from benchmarks.speed.recordings import doppler_wav
 from benchmarks.speed.timing import cpu_s, least_in_turn
 from fetalbeat.core.arrays import Floats32
-from fetalbeat.methods.doppler.published.correlation import heart_lags
+from fetalbeat.methods.doppler.published.autocorrelation import heart_lags
 
 _TRIAL_S = 60
 

@@ -15,7 +15,7 @@ from benchmarks.speed.figures import Figure
 from benchmarks.speed.timing import cpu_s, least_in_turn
 from fetalbeat.core.arrays import Q15
 from fetalbeat.kernels import FULL_SCALE, Fir, SlidingAutocorrelation, bandpass_taps, to_q15
-from fetalbeat.methods.doppler.published.correlation import heart_lags
+from fetalbeat.methods.doppler.published.autocorrelation import heart_lags
 from fetalbeat.methods.doppler.published.envelope import PAPER_RATE_HZ, envelope_of
 from fetalbeat.methods.doppler.published.kupka_d2 import D2Settings
 from fetalbeat.synth import simulate
@@ -67,8 +67,8 @@ def _envelope(rate_hz: Literal[1000, 3000]) -> Q15:
     """What D2 correlates, at the level at which it does."""
     recording, _ = simulate("labour", _ENVELOPE_S)
     settings = D2Settings()
-    detection = replace(settings.envelope, rate_hz=rate_hz)
-    return envelope_of(recording, settings.band_hz, detection).read(0, _ENVELOPE_S * rate_hz)
+    at_rate = replace(settings.envelope, rate_hz=rate_hz)
+    return envelope_of(recording, settings.band_hz, at_rate).read(0, _ENVELOPE_S * rate_hz)
 
 
 def _sliding(name: str, envelope: Q15, rate_hz: int) -> Figure:

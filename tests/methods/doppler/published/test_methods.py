@@ -149,7 +149,7 @@ def test_schlindwein_takes_an_envelope_as_it_is(peak, sounds, expected_ms):
     assert np.median(beats.interval_ms) == pytest.approx(expected_ms, abs=1)
 
 
-@pytest.mark.parametrize("name", ["jezewski", "peters", "classic"])
+@pytest.mark.parametrize("name", ["jezewski", "peters", "classic", "kupka-d2"])
 def test_memory_does_not_grow_with_the_samples(name, monkeypatch):
     monkeypatch.setattr("fetalbeat.core.recording._VALUES_PER_BLOCK", 3000)
     method, peaks = METHODS[name], []

@@ -10,7 +10,7 @@ from fetalbeat.methods.doppler.published.adaptive_window import (
     AdaptiveWindow,
     Triangle,
 )
-from fetalbeat.methods.doppler.published.correlation import correlate
+from fetalbeat.methods.doppler.published.autocorrelation import Autocorrelation, correlate
 from fetalbeat.methods.doppler.published.envelope import Envelope
 from fetalbeat.methods.doppler.published.fixed_window import FixedWindow, Trapezoid, measure_periods
 
@@ -18,6 +18,10 @@ from fetalbeat.methods.doppler.published.fixed_window import FixedWindow, Trapez
 def pulses(period_ms, length, height=5000):
     from_pulse_ms = np.arange(length) % period_ms - period_ms / 2
     return np.rint(height * np.exp(-((from_pulse_ms / 10) ** 2))).astype(np.int16)
+
+
+def flat(lags_ms):
+    return Autocorrelation(np.array(lags_ms, float), np.ones((1, len(lags_ms))))
 
 
 def noise(length):
@@ -30,7 +34,7 @@ def test_the_function_is_that_of_the_window_less_its_mean():
     expected = np.correlate(centred, centred, "full")[999:] / (centred @ centred)
     lags_ms, values = correlate(window, 1000)
     assert lags_ms.tolist() == list(range(250, 1000))
-    assert values == pytest.approx(expected[250:], abs=1e-12)
+    assert values[0] == pytest.approx(expected[250:], abs=1e-12)
 
 
 @pytest.mark.parametrize("period_ms", [310, 460, 500])
@@ -55,13 +59,15 @@ def test_the_peak_is_found_to_a_third_of_a_millisecond(period_ms):
 
 
 def test_the_trapezoid_is_flat_over_a_quarter_of_its_base():
-    lags_ms = np.array([100, 200, 293.75, 387.5, 450, 512.5, 700])
-    assert Trapezoid().weights(lags_ms, 450) == pytest.approx([0, 0, 0.5, 1, 1, 1, 0])
+    weighted = Trapezoid().applied(
+        flat([100, 200, 293.75, 387.5, 450, 512.5, 700]), np.array([450])
+    )
+    assert weighted.values[0] == pytest.approx([0, 0, 0.5, 1, 1, 1, 0])
 
 
 def test_the_triangle_follows_equation_3_down_to_zero():
-    lags_ms = np.array([250, 400, 500, 550, 700, 1000])
-    assert Triangle().weights(lags_ms, 500) == pytest.approx([0, 0.5, 1, 0.75, 0, 0])
+    weighted = Triangle().applied(flat([250, 400, 500, 550, 700, 1000]), 500)
+    assert weighted.values[0] == pytest.approx([0, 0.5, 1, 0.75, 0, 0])
 
 
 @pytest.mark.parametrize("step_ms", [25, 70, 250])
@@ -92,10 +98,20 @@ def test_the_trapezoid_holds_the_period_against_a_rival(base_ms, held):
     assert (abs(np.median(late_ms) - 420) < 3) == held
 
 
+@pytest.mark.parametrize("windows", [1, 7])
+def test_the_size_of_the_batches_leaves_no_trace(windows, monkeypatch):
+    def measured():
+        return list(measure_periods(disturbed(7000), FixedWindow(length_s=2), Trapezoid()))
+
+    expected = measured()
+    monkeypatch.setitem(correlate.__globals__, "_VALUES_PER_BATCH", windows * 951)
+    assert measured() == expected
+
+
 @pytest.mark.parametrize(("steepness", "held"), [(2.5, True), (0, False)])
 def test_the_triangle_holds_the_period_against_a_rival(steepness, held):
     periods = AdaptivePeriods(disturbed(8500), AdaptiveWindow(length_beats=4), Triangle(steepness))
-    periods.follow(420)
+    periods.set_last_interval(420)
     late_ms = [period.length_ms for period in periods if period.time_s > 10]
     assert (abs(np.median(late_ms) - 420) < 3) == held
 
@@ -105,7 +121,7 @@ def test_the_adaptive_window_steps_by_a_fifth_of_the_last_interval():
     measured = iter(periods)
     assert next(measured).length_ms == pytest.approx(400, abs=3)
     for interval_ms in (400, 450):
-        periods.follow(interval_ms)
+        periods.set_last_interval(interval_ms)
         times_s = [period.time_s for period in islice(measured, 4)]
         assert np.diff(times_s) == pytest.approx(interval_ms / 5000)
 

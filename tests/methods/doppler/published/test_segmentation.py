@@ -5,13 +5,13 @@ import pytest
 
 from fetalbeat.core.beats import Beats, intervals_at_ms, neighbours
 from fetalbeat.methods.doppler.published.envelope import Envelope
+from fetalbeat.methods.doppler.published.intervals import Interval, Period, end_to_end
 from fetalbeat.methods.doppler.published.kupka_d2 import starting_point_s
 from fetalbeat.methods.doppler.published.monitor_trace import Trace, as_trace, correct_duplicates
-from fetalbeat.methods.doppler.published.period import Interval, Period, end_to_end
-from fetalbeat.methods.doppler.published.segmentation import MATCHING_2020, Matching, segment
+from fetalbeat.methods.doppler.published.segmentation import MATCHING_2020, SegmentMatching, segment
 
 TRUTH = Beats.from_intervals(np.random.default_rng(0).uniform(430, 470, 130))
-NO_MATCHING = Matching(segments=0)
+NO_MATCHING = SegmentMatching(segments=0)
 
 
 def measurements(start_s=0.0, rejected=lambda time_s: False):
@@ -27,7 +27,7 @@ def last_phase_error_s(beats):
     return np.abs(TRUTH.time_s - beats.time_s[-1]).min()
 
 
-@pytest.mark.parametrize("matching", [Matching(), MATCHING_2020, NO_MATCHING])
+@pytest.mark.parametrize("matching", [SegmentMatching(), MATCHING_2020, NO_MATCHING])
 def test_each_beat_gives_one_interval_despite_stray_measurements(matching):
     periods = measurements()
     periods[5::9] = [period._replace(length_ms=900) for period in periods[5::9]]
@@ -36,7 +36,7 @@ def test_each_beat_gives_one_interval_despite_stray_measurements(matching):
     assert set(beats.quality) == {0.7}
 
 
-@pytest.mark.parametrize("matching", [Matching(), MATCHING_2020])
+@pytest.mark.parametrize("matching", [SegmentMatching(), MATCHING_2020])
 @pytest.mark.parametrize("start_s", [0.15, 0.33])
 def test_matching_pulls_the_segments_into_phase_with_the_beats(matching, start_s):
     assert last_phase_error_s(segment(measurements(start_s), NO_MATCHING)) > 0.1
@@ -51,7 +51,7 @@ def test_the_starting_point_sets_the_phase_without_losing_the_opening():
 def test_rejected_measurements_leave_one_hole_and_a_new_start():
     heard = []
     periods = measurements(rejected=lambda time_s: 20 < time_s < 30)
-    beats = segment(periods, Matching(), follow=heard.append)
+    beats = segment(periods, SegmentMatching(), on_interval=heard.append)
     assert not np.any((beats.time_s > 20) & (beats.time_s < 30))
     assert np.count_nonzero(~neighbours(beats)) == 1
     assert heard[:-1].count(None) >= 1
@@ -61,7 +61,7 @@ def test_rejected_measurements_leave_one_hole_and_a_new_start():
 def test_a_short_loss_keeps_the_last_interval_and_the_phase():
     heard = []
     periods = measurements(rejected=lambda time_s: 20 < time_s < 21.5)
-    beats = segment(periods, Matching(), follow=heard.append)
+    beats = segment(periods, SegmentMatching(), on_interval=heard.append)
     assert np.count_nonzero(~neighbours(beats)) == 1
     assert None not in heard[:-1]
     assert last_phase_error_s(beats[beats.time_s < 22.5]) < 0.05

@@ -1,8 +1,11 @@
 """The published Doppler methods, built from shared stages.
 
-They follow their papers, weak points included, and do not ask whether there is a heartbeat at all.
-Each method's docstring lists where it departs from its paper. These departures are common to all:
+They follow their papers, weak points included. Each method's docstring lists where it departs from
+its paper. These departures are common to all:
 
+- No paper asks whether there is a heartbeat at all, and neither does the code here. `analyze` runs
+  each method inside the guard of `doppler/guard.py`, which marks intervals invalid where the
+  default method finds no heart, and drops those that span missing samples.
 - The echo is resampled to 3 kHz, or to a multiple of that for a band above 1350 Hz, and is
   filtered in 16-bit integers. The filters' delays are taken out.
 - The envelope is correlated at 1 kHz, and a parabola puts the peak back on the 3 kHz grid.

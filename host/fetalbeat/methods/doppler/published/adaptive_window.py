@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fetalbeat.core.arrays import Q15, Floats
+from fetalbeat.core.arrays import Q15
 from fetalbeat.core.beats import LONGEST_MS, SHORTEST_MS
 from fetalbeat.core.parameters import require
-from fetalbeat.methods.doppler.published.correlation import Peak, correlate
+from fetalbeat.methods.doppler.published.autocorrelation import Autocorrelation, Peak, correlate
 from fetalbeat.methods.doppler.published.envelope import Envelope
-from fetalbeat.methods.doppler.published.period import Period, check_height
+from fetalbeat.methods.doppler.published.intervals import Period, check_height
 
 # With no last beat to go by, the window is the paper's shortest, 1.5 beats, at the slowest rate.
 _SEARCH_WINDOW_S = 1.5 * LONGEST_MS / 1000
@@ -49,9 +49,11 @@ class Triangle:
         require(self.steepness >= 0, "prediction.steepness must not be negative")
         check_height(self.below_peak, "prediction.below_peak")
 
-    def weights(self, lags_ms: Floats, expected_ms: float) -> Floats:
-        """Return equation 3's factor at each lag, but no less than 0."""
-        return np.maximum(1 - self.steepness * np.abs(lags_ms / expected_ms - 1), 0)
+    def applied(self, function: Autocorrelation, expected_ms: float) -> Autocorrelation:
+        """Weight one window's function by equation 3's factor, but by no less than 0."""
+        if self.steepness == 0:
+            return function
+        return function.weighted(np.array([expected_ms]), 2 * expected_ms / self.steepness, 0)
 
 
 class AdaptivePeriods:
@@ -63,7 +65,7 @@ class AdaptivePeriods:
         self._prediction = prediction
         self._last_ms: float | None = None
 
-    def follow(self, interval_ms: float | None) -> None:
+    def set_last_interval(self, interval_ms: float | None) -> None:
         """Take note of a new interval, or with None that the heartbeat is lost."""
         self._last_ms = interval_ms
 
@@ -105,11 +107,10 @@ class AdaptivePeriods:
         samples = self._read(middle_s - length_s / 2, length_s)
         if len(samples) < self._envelope.count(length_s):
             return None
-        correlation = correlate(samples, self._envelope.rate_hz)
-        peak = correlation.peak()
+        function = correlate(samples, self._envelope.rate_hz)
+        peak = function.peak()
         if peak.height < self._prediction.below_peak:
-            weights = self._prediction.weights(correlation.lags_ms, last_ms)
-            peak = correlation.weighted(weights).peak()
+            peak = self._prediction.applied(function, last_ms).peak()
         return Period(middle_s, *peak, accepted=peak.height >= self._window.least_peak)
 
     def _length_s(self, interval_ms: float) -> float:

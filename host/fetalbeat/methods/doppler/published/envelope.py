@@ -20,7 +20,7 @@ from fetalbeat.kernels import (
     lowpass_taps,
     to_q15,
 )
-from fetalbeat.methods.doppler.echo import Echo
+from fetalbeat.methods.doppler.published.quantisation import QuantisedAudio
 
 # The pulse rate, and so the sample rate, of the 2011 paper's instrument.
 PAPER_RATE_HZ = 3000
@@ -40,7 +40,7 @@ _MEMORY_S = 10.0
 
 
 @dataclass(frozen=True)
-class Detection:
+class EnvelopeSettings:
     """How the band becomes an envelope. The defaults are the 2011 paper's."""
 
     detector: Literal["hilbert", "rectifier"] = "hilbert"
@@ -61,8 +61,8 @@ class Detection:
         )
 
 
-DETECTION_2020 = Detection(lowpass_hz=None, average_ms=7.0)
-RECTIFIED = Detection(detector="rectifier")
+ENVELOPE_2020 = EnvelopeSettings(lowpass_hz=None, average_ms=7.0)
+RECTIFIED = EnvelopeSettings(detector="rectifier")
 
 
 def check_band(band_hz: tuple[float, float]) -> None:
@@ -103,26 +103,31 @@ class Envelope:
 
 
 def envelope_of(
-    recording: Recording, band_hz: tuple[float, float], detection: Detection, *, slope: bool = False
+    recording: Recording,
+    band_hz: tuple[float, float],
+    settings: EnvelopeSettings,
+    *,
+    slope: bool = False,
 ) -> Envelope:
     """Return the envelope of one band. With `slope`, each frequency counts in step with itself."""
     rate_hz = PAPER_RATE_HZ * math.ceil(band_hz[1] / (_USABLE_SHARE * PAPER_RATE_HZ))
-    blocks = _through(Fir(bandpass_taps(*band_hz, rate_hz)), Echo(recording, rate_hz).blocks())
+    blocks = QuantisedAudio(recording, rate_hz).blocks()
+    blocks = _through(Fir(bandpass_taps(*band_hz, rate_hz)), blocks)
     if slope:
         blocks = _through(Fir(_SLOPE_TAPS), blocks)
 
-    if detection.detector == "hilbert":
+    if settings.detector == "hilbert":
         taps = hilbert_taps(min(band_hz[0], _HILBERT_FROM_HZ), rate_hz)
         blocks = _through(HilbertMagnitude(taps), blocks)
     else:
         blocks = (np.abs(np.maximum(block, 1 - FULL_SCALE)) for block in blocks)
 
-    if detection.lowpass_hz is not None:
-        span_s = _LOWPASS_SPAN_CYCLES / detection.lowpass_hz
-        blocks = _through(Fir(lowpass_taps(detection.lowpass_hz, rate_hz, span_s)), blocks)
-    if detection.average_ms is not None:
-        blocks = _through(_moving_average(round(detection.average_ms * rate_hz / 1000)), blocks)
-    return Envelope(_decimated(blocks, rate_hz // detection.rate_hz), detection.rate_hz)
+    if settings.lowpass_hz is not None:
+        span_s = _LOWPASS_SPAN_CYCLES / settings.lowpass_hz
+        blocks = _through(Fir(lowpass_taps(settings.lowpass_hz, rate_hz, span_s)), blocks)
+    if settings.average_ms is not None:
+        blocks = _through(_moving_average(round(settings.average_ms * rate_hz / 1000)), blocks)
+    return Envelope(_decimated(blocks, rate_hz // settings.rate_hz), settings.rate_hz)
 
 
 def _moving_average(count: int) -> Fir:

@@ -1,7 +1,7 @@
 """The method of Jezewski, Roj, Wrobel and Horoba (2011).
 
 "A novel technique for fetal heart rate estimation from Doppler ultrasound signal", BioMedical
-Engineering OnLine 10:92. Departures, beside those that all the published methods share:
+Engineering OnLine 10:92. Departures, beside the guard and the others that all these methods share:
 
 - Equation 2 is taken as printed, with no allowance for overlap. In a window of two beats its peak
   then stays under 0.6, so the triangle nearly always applies, though the paper means it for poor
@@ -23,8 +23,8 @@ from fetalbeat.methods.doppler.published.adaptive_window import (
     AdaptiveWindow,
     Triangle,
 )
-from fetalbeat.methods.doppler.published.envelope import Detection, check_band, envelope_of
-from fetalbeat.methods.doppler.published.segmentation import Matching, segment
+from fetalbeat.methods.doppler.published.envelope import EnvelopeSettings, check_band, envelope_of
+from fetalbeat.methods.doppler.published.segmentation import SegmentMatching, segment
 from fetalbeat.methods.validation import Rules, validate
 
 
@@ -33,10 +33,10 @@ class JezewskiSettings:
     """The defaults are the paper's."""
 
     band_hz: tuple[float, float] = (100.0, 600.0)
-    envelope: Detection = field(default_factory=Detection)
+    envelope: EnvelopeSettings = field(default_factory=EnvelopeSettings)
     window: AdaptiveWindow = field(default_factory=AdaptiveWindow)
     prediction: Triangle = field(default_factory=Triangle)
-    matching: Matching = field(default_factory=Matching)
+    matching: SegmentMatching = field(default_factory=SegmentMatching)
     rules: Rules = field(default_factory=Rules)
 
     def __post_init__(self) -> None:
@@ -47,5 +47,5 @@ def jezewski(recording: Recording, settings: JezewskiSettings) -> Beats:
     """Measure five times a beat, in a window two beats long, and take medians."""
     envelope = envelope_of(recording, settings.band_hz, settings.envelope)
     periods = AdaptivePeriods(envelope, settings.window, settings.prediction)
-    beats = segment(periods, settings.matching, follow=periods.follow)
+    beats = segment(periods, settings.matching, on_interval=periods.set_last_interval)
     return validate(beats, settings.rules)

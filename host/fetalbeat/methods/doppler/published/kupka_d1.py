@@ -1,7 +1,7 @@
 """Method D1 of Kupka, Matonia, Jezewski, Jezewski, Horoba, Wrobel, Czabanski and Martinek (2020).
 
 "New method for beat-to-beat fetal heart rate measurement using Doppler ultrasound signal",
-Sensors 20:4079. Departures, beside those that all the published methods share:
+Sensors 20:4079. Departures, beside the guard and the others that all these methods share:
 
 - A peak's height is divided by the share of the window that overlaps at its lag, or at 400 ms if
   that is shorter. The paper gives thresholds, but not their scale.
@@ -25,8 +25,8 @@ from dataclasses import dataclass, field
 from fetalbeat.core.beats import Beats
 from fetalbeat.core.recording import Recording
 from fetalbeat.methods.doppler.published.envelope import (
-    DETECTION_2020,
-    Detection,
+    ENVELOPE_2020,
+    EnvelopeSettings,
     check_band,
     envelope_of,
 )
@@ -40,7 +40,7 @@ class D1Settings:
     """The defaults are the paper's best."""
 
     band_hz: tuple[float, float] = (300.0, 600.0)
-    envelope: Detection = DETECTION_2020
+    envelope: EnvelopeSettings = ENVELOPE_2020
     window: FixedWindow = field(default_factory=FixedWindow)
     prediction: Trapezoid = field(default_factory=Trapezoid)
     rules: Rules = RULES_2020

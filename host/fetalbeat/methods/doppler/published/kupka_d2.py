@@ -1,7 +1,8 @@
 """Method D2 of Kupka, Matonia, Jezewski, Jezewski, Horoba, Wrobel, Czabanski and Martinek (2020).
 
 "New method for beat-to-beat fetal heart rate measurement using Doppler ultrasound signal",
-Sensors 20:4079. It departs from the paper as D1 does, duplicates apart, and in these:
+Sensors 20:4079. It departs from the paper as D1 does, with the guard but without D1's correction
+of duplicates, and in these:
 
 - The next segment starts one new interval after the last, moved towards the better match. The
   paper's formula adds the interval before that, which contradicts its own description.
@@ -21,14 +22,14 @@ from fetalbeat.core.beats import Beats
 from fetalbeat.core.parameters import require
 from fetalbeat.core.recording import Recording
 from fetalbeat.methods.doppler.published.envelope import (
-    DETECTION_2020,
-    Detection,
+    ENVELOPE_2020,
     Envelope,
+    EnvelopeSettings,
     check_band,
     envelope_of,
 )
 from fetalbeat.methods.doppler.published.fixed_window import FixedWindow, Trapezoid, measure_periods
-from fetalbeat.methods.doppler.published.segmentation import MATCHING_2020, Matching, segment
+from fetalbeat.methods.doppler.published.segmentation import MATCHING_2020, SegmentMatching, segment
 from fetalbeat.methods.validation import RULES_2020, Rules, validate
 
 # Section 2.2.3: the start is sought in the first 3 s, where the RMS is under 2/3 of its maximum.
@@ -41,12 +42,12 @@ class D2Settings:
     """The defaults are the paper's best."""
 
     band_hz: tuple[float, float] = (300.0, 600.0)
-    envelope: Detection = DETECTION_2020
+    envelope: EnvelopeSettings = ENVELOPE_2020
     window: FixedWindow = field(default_factory=FixedWindow)
     prediction: Trapezoid = field(default_factory=Trapezoid)
     rms_window_ms: float | None = 500.0
     """For finding the starting point. None starts at the first measurement."""
-    matching: Matching = MATCHING_2020
+    matching: SegmentMatching = MATCHING_2020
     rules: Rules = RULES_2020
 
     def __post_init__(self) -> None:

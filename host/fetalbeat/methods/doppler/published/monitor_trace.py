@@ -9,7 +9,7 @@ import numpy as np
 
 from fetalbeat.core.arrays import Floats
 from fetalbeat.core.beats import Beats
-from fetalbeat.methods.doppler.published.period import Interval, Period, as_beats, end_to_end
+from fetalbeat.methods.doppler.published.intervals import Interval, Period, as_beats, end_to_end
 from fetalbeat.methods.trace.duplicates import remove_duplicates
 from fetalbeat.methods.trace.runs import STEP_MS
 

@@ -23,14 +23,19 @@ from fetalbeat.core.beats import LONGEST_MS, SHORTEST_MS, Beats
 from fetalbeat.core.parameters import require
 from fetalbeat.core.recording import Recording
 from fetalbeat.kernels import Fir, lowpass_taps
-from fetalbeat.methods.doppler.published.correlation import correlate
+from fetalbeat.methods.doppler.published.autocorrelation import correlate
 from fetalbeat.methods.doppler.published.envelope import (
-    Detection,
     Envelope,
+    EnvelopeSettings,
     check_band,
     envelope_of,
 )
-from fetalbeat.methods.doppler.published.period import Interval, as_beats, check_height, end_to_end
+from fetalbeat.methods.doppler.published.intervals import (
+    Interval,
+    as_beats,
+    check_height,
+    end_to_end,
+)
 from fetalbeat.methods.validation import Rules, validate
 
 _LONGEST_WINDOW_S = 2 * LONGEST_MS / 1000
@@ -59,7 +64,7 @@ class PetersSettings:
     """The cut-off of the markers is Peters's; the rest is from the 2011 paper."""
 
     band_hz: tuple[float, float] = (100.0, 600.0)
-    envelope: Detection = field(default_factory=Detection)
+    envelope: EnvelopeSettings = field(default_factory=EnvelopeSettings)
     markers: Markers = field(default_factory=Markers)
     least_peak: float = 0.15
     """A measurement with a lower peak is rejected."""

@@ -2,7 +2,7 @@
 
 "Noninvasive determination of fetal heart rate and short term heart rate variability using solely
 Doppler ultrasound with autocorrelation". The paper validates nothing, so every interval is valid.
-Departures, beside those that all the published methods share:
+Departures, beside the guard and the others that all these methods share:
 
 - The paper takes the LF signal of an HP 8040A monitor. From audio it is imitated by a gain that
   rises with frequency from 100 Hz to the paper's 300 Hz, a rectifier and a 50 Hz low-pass.
@@ -21,21 +21,21 @@ from typing import Literal
 
 import numpy as np
 
-from fetalbeat.core.arrays import Q15
+from fetalbeat.core.arrays import Q15, Floats
 from fetalbeat.core.beats import LONGEST_MS, SHORTEST_MS, Beats
 from fetalbeat.core.parameters import require
 from fetalbeat.core.recording import Recording
 from fetalbeat.kernels import autocorrelate
-from fetalbeat.methods.doppler.echo import Echo
-from fetalbeat.methods.doppler.published.correlation import Correlation, Peak
+from fetalbeat.methods.doppler.published.autocorrelation import Autocorrelation, Peak, in_ms
 from fetalbeat.methods.doppler.published.envelope import (
     RECTIFIED,
-    Detection,
     Envelope,
+    EnvelopeSettings,
     check_band,
     envelope_of,
 )
-from fetalbeat.methods.doppler.published.period import Interval, as_beats, check_height
+from fetalbeat.methods.doppler.published.intervals import Interval, as_beats, check_height
+from fetalbeat.methods.doppler.published.quantisation import QuantisedAudio
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class SchlindweinSettings:
     input: Literal["audio", "envelope"] = "audio"
     """With "envelope", the recording is the monitor's LF signal, and is not filtered."""
     band_hz: tuple[float, float] = (100.0, 300.0)
-    envelope: Detection = RECTIFIED
+    envelope: EnvelopeSettings = RECTIFIED
     window_s: float = 1.5
     range_bpm: tuple[float, float] = (100.0, 200.0)
     peak: Literal["highest", "first"] = "highest"
@@ -69,7 +69,7 @@ class SchlindweinSettings:
 def schlindwein(recording: Recording, settings: SchlindweinSettings) -> Beats:
     """From each beat, find the next by the autocorrelation of the 1.5 s that follow."""
     if settings.input == "envelope":
-        echo = Echo(recording, settings.envelope.rate_hz)
+        echo = QuantisedAudio(recording, settings.envelope.rate_hz)
         envelope = Envelope(echo.blocks(), settings.envelope.rate_hz)
     else:
         envelope = envelope_of(recording, settings.band_hz, settings.envelope, slope=True)
@@ -86,7 +86,7 @@ def _step_from_beat_to_beat(
     lead_s = (settings.window_s - (shortest_s + longest_s) / 2) / 2
     fiducial_s = 0.0
     while len(window := envelope.read(envelope.count(fiducial_s), length)) == length:
-        peak = _strong_peak(_detrended(window, envelope.rate_hz), expected, settings)
+        peak = _strong_peak(_detrended(window), expected, envelope.rate_hz, settings)
         if peak is None:
             fiducial_s += longest_s
         else:
@@ -94,24 +94,25 @@ def _step_from_beat_to_beat(
             fiducial_s += peak.lag_ms / 1000
 
 
-def _detrended(window: Q15, rate_hz: int) -> Correlation:
+def _detrended(window: Q15) -> Floats:
     """The plain autocorrelation less its straight-line trend, as a share of that at lag 0."""
+    if window.min() == window.max():
+        return np.zeros(len(window))
     sums = autocorrelate(window, range(len(window))).astype(float)
-    lags_ms = np.arange(len(window), dtype=np.float64) * (1000 / rate_hz)
-    if np.ptp(window) == 0:
-        return Correlation(lags_ms, np.zeros(len(window)))
-    residue = sums - np.polyval(np.polyfit(lags_ms, sums, 1), lags_ms)
-    return Correlation(lags_ms, residue / residue[0])
+    from_middle = np.arange(len(window)) - (len(window) - 1) / 2
+    slope = (from_middle @ sums) / (from_middle @ from_middle)
+    residue: Floats = sums - sums.mean() - slope * from_middle
+    return residue / float(residue[0])
 
 
 def _strong_peak(
-    correlation: Correlation, expected: range, settings: SchlindweinSettings
+    values: Floats, expected: range, rate_hz: int, settings: SchlindweinSettings
 ) -> Peak | None:
-    lags_ms, values = correlation
-    lags = np.array(expected)
+    lags = np.arange(expected.start, expected.stop)
     tops = lags[(values[lags - 1] < values[lags]) & (values[lags] >= values[lags + 1])]
     strong = tops[values[tops] >= settings.least_peak]
     if len(strong) == 0:
         return None
     top = strong[0 if settings.peak == "first" else values[strong].argmax()]
-    return Correlation(lags_ms[top - 1 : top + 2], values[top - 1 : top + 2]).peak()
+    summit = values[np.newaxis, top - 1 : top + 2]
+    return Autocorrelation(in_ms(range(top - 1, top + 2), rate_hz), summit).peak()

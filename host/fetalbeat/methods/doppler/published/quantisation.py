@@ -1,4 +1,4 @@
-"""`Echo`: a recording as the board would have sampled it, for the published methods."""
+"""`QuantisedAudio`: a recording as the board would have sampled it, for the published methods."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -17,7 +17,7 @@ _LOUD_QUANTILE = 0.95
 _LOUD_LEVEL = 8192
 
 
-class Echo:
+class QuantisedAudio:
     """A recording's first channel in 16 bits at `rate_hz`, with one gain from end to end.
 
     Sample `n` lies at `n / rate_hz` seconds. The offset is removed, and missing samples are silent.
@@ -31,16 +31,15 @@ class Echo:
         """Yield the samples in order, in blocks of any size."""
         offset, gain = self._scale
         for block in self._resampled():
-            yield np.clip(np.rint((block - offset) * gain), -32768, 32767).astype(np.int16)
+            scaled = block - offset
+            scaled *= gain
+            yield np.rint(scaled, out=scaled).clip(-32768, 32767, out=scaled).astype(np.int16)
 
     @cached_property
     def _scale(self) -> tuple[float, float]:
         size = round(_PIECE_S * self.rate_hz)
-        levels: list[tuple[float, float, float]] = []
-        for block in self._resampled():
-            pieces = np.array_split(block, max(1, len(block) // size))
-            levels += [(piece.min(), piece.mean(), piece.max()) for piece in pieces]
-        live = np.array([level for level in levels if level[0] < level[2]])
+        levels = np.vstack([np.empty((0, 3)), *(_levels(b, size) for b in self._resampled())])
+        live = levels[levels[:, 0] < levels[:, 2]]
         if len(live) == 0:
             return 0.0, 0.0
         offset = float(np.median(live[:, 1]))
@@ -54,3 +53,12 @@ class Echo:
                 yield ready
         if len(tail := resampler.process(np.empty(0), last=True)):
             yield tail
+
+
+def _levels(block: Floats, size: int) -> Floats:
+    """Cut a block into even pieces of at least `size`, and return their least, mean and most."""
+    count = max(1, len(block) // size)
+    length, longer = divmod(len(block), count)
+    edges = np.arange(count + 1) * length + np.minimum(np.arange(count + 1), longer)
+    least, total, most = (op.reduceat(block, edges[:-1]) for op in (np.minimum, np.add, np.maximum))
+    return np.column_stack([least, total / np.diff(edges), most])

@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 
 from fetalbeat import Recording
-from fetalbeat.methods.doppler.echo import Echo
+from fetalbeat.methods.doppler.published.quantisation import QuantisedAudio
 from tests.methods.doppler.sounds import times_s
 
 
 def echo_of(samples, rate_hz=3000):
-    return np.concatenate(list(Echo(Recording.from_samples(samples, rate_hz), 3000).blocks()))
+    return np.concatenate(
+        list(QuantisedAudio(Recording.from_samples(samples, rate_hz), 3000).blocks())
+    )
 
 
 def tone(rate_hz=3000):
