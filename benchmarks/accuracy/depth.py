@@ -107,7 +107,7 @@ class Outcome:
     delays_s: list[float]
     """From the start, and from each move, until the choice is right."""
     needless_switches: int
-    """Switches to a gate that does not hold the heart, or to its twin, after the first `LIMIT_S`."""
+    """Switches to a gate without the heart, or to its twin, after the first `LIMIT_S`."""
 
 
 def run(case: Case, seed: int, seconds: float) -> Outcome:

@@ -5,6 +5,8 @@
  *   t + three int16  tick        r + a byte    receive it
  *   p                poll once   s + a count   transmit up to that many bytes
  *   i + a uint32     set the sample index, as if that much time had passed
+ * `driver selection` takes blocks of band-passed samples. After each, it writes the chosen gate and
+ * every gate's quality.
  */
 #include <assert.h>
 #include <stdio.h>
@@ -71,11 +73,26 @@ static void board(void)
     }
 }
 
+static void selection(void)
+{
+    static fb_selection state;
+    fb_selection_init(&state);
+    for (fb_block block; fread(block.values, sizeof block.values, 1, stdin) == 1;) {
+        fb_selection_process(&state, &block);
+        putchar(state.chosen);
+        for (size_t gate = 0; gate < FB_GATE_COUNT; gate++) {
+            putchar(state.gates[gate].quality_pct);
+        }
+    }
+}
+
 int main(int count, char **arguments)
 {
     assert(count == 2);
     if (strcmp(arguments[1], "host") == 0) {
         host();
+    } else if (strcmp(arguments[1], "selection") == 0) {
+        selection();
     } else {
         board();
     }

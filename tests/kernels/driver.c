@@ -28,17 +28,19 @@ static void require(bool holds)
 
 static size_t read_size(void)
 {
-    size_t size;
-    require(scanf("%zu", &size) == 1);
+    unsigned long size;
+    require(scanf("%lu", &size) == 1);
     return size;
 }
 
 /* Returns NULL at the end of the input. */
 static int16_t *read_array(size_t *length)
 {
-    if (scanf("%zu", length) != 1) {
+    unsigned long size;
+    if (scanf("%lu", &size) != 1) {
         return NULL;
     }
+    *length = size;
     int16_t *array = malloc(*length * sizeof *array);
     for (size_t i = 0; i < *length; i++) {
         require(scanf("%" SCNd16, &array[i]) == 1);
@@ -53,10 +55,13 @@ static void print_samples(const int16_t *samples, size_t count)
     }
 }
 
+/* In two halves, because the C library of the 16-bit core cannot print 64 bits. */
 static void print_sums(const int64_t *sums, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        printf("%" PRId64 "\n", sums[i]);
+        const uint64_t size = sums[i] < 0 ? -(uint64_t)sums[i] : (uint64_t)sums[i];
+        printf("%c0x%" PRIx32 "%08" PRIx32 "\n", sums[i] < 0 ? '-' : '+', (uint32_t)(size >> 32),
+               (uint32_t)size);
     }
 }
 

@@ -1,6 +1,7 @@
 """Every path of the C equals the oracles and stays in bounds, in place and in the least memory.
 
-Plain C and AVX2 run under ASan and UBSan, and the Cortex-M4's code under Unicorn.
+Plain C and AVX2 run under ASan and UBSan, the Cortex-M4's code under Unicorn, and plain C again on
+a core whose `int` has 16 bits.
 """
 
 import random
