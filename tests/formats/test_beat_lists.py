@@ -178,5 +178,7 @@ def test_a_cell_in_another_unit_than_the_rest_is_refused(path):
 
 def test_row_numbers_are_no_heart_at_60_bpm(path):
     write_rows(path, "beat,rr", NUMBERS, ["about 430"] * len(NUMBERS))
+    assert "in column rr" in refusal(path)
+    write_rows(path, "beat,note", NUMBERS, ["rest"] * len(NUMBERS))
     assert "only counts the rows" in refusal(path)
     assert read(path, unit="s").median_bpm == 60

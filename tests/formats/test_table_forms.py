@@ -13,6 +13,7 @@ TRACE = "time,FHR,UC\n" + "".join(
     f"{at / 4:g},{TRACE_BPM[at]:g},{TOCO[at]:g}\n" for at in range(len(TOCO))
 )
 TIMES = "".join(f"{time_s:g}\n" for time_s in TIMES_S)
+WIDE_ROWS = "".join(f"\n{at / 500}" + ",1" * 70 for at in range(3))
 LISTS = {
     "bare times": TIMES,
     "labelled times": "time_s\n" + TIMES,
@@ -123,7 +124,7 @@ def test_thousands_are_not_taken_for_decimals(tmp_path, cell):
         ("43O.5\n" + LISTS["bare intervals"], "line 1 has '43O.5'"),
         ("time,FHR\n0,00,140,25\n0,25,140,50\n0,50,141,00\n", "semicolons"),
         ("140,12\n141,13\n139,14\n140,14\n", "decimal comma"),
-        (",".join(f"abd{at}" for at in range(70)) + ("\n" + ",".join("1" * 70)) * 3, "is 64"),
+        (",".join(["time", *(f"abd{at}" for at in range(70))]) + WIDE_ROWS, "is 64"),
     ],
     ids=range(11),
 )

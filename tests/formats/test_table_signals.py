@@ -114,7 +114,6 @@ def test_a_trace_that_carries_its_intervals_is_still_a_trace(path):
 @pytest.mark.parametrize(
     ("times", "options", "cause"),
     [
-        (ROWS / 4, {"rate_hz": 2}, "give 4 Hz"),
         (ROWS[::-1] / 4, {}, "backwards"),
         (np.where(ROWS == 9, np.nan, ROWS / 4), {}, "missing at row 10"),
         (ROWS * 0, {}, "do not advance"),

@@ -48,6 +48,8 @@ class Beats:
     """The mother's beats, from a method that measures them too."""
     events: tuple[Event, ...] = ()
     """What only the method can know, such as which gate it used. See `Analysis.events`."""
+    columns: str = ""
+    """Of a table: what each column was used as, and which were left out."""
 
     def __post_init__(self) -> None:
         columns = {"time_s": float, "interval_ms": float, "quality": float, "valid": bool}

@@ -65,6 +65,8 @@ class Recording:
     """What the reader repaired or passed over."""
     chest_leads: tuple[str, ...] = ()
     """Those of the channels of an abdominal ECG that lie on the mother's chest."""
+    columns: str = ""
+    """Of a table: what each column was used as, and which were left out."""
 
     def __post_init__(self) -> None:
         sampled = [kind for kind in get_args(Kind) if kind != "beats"]

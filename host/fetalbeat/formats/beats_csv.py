@@ -3,6 +3,7 @@
 One with rows is read as any other table of beats, so it survives a trip through a spreadsheet.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from fetalbeat.core.beats import Beats
@@ -16,6 +17,11 @@ _HEADER = "time_s,interval_ms,fhr_bpm,quality,valid"
 def is_empty(path: Path, head: bytes) -> bool:
     """Say whether the file is only the header: the result of finding no heartbeat."""
     return words(head.replace(b"\0", b"").decode("ascii", errors="ignore")) == words(_HEADER)
+
+
+def has_columns(labels: Sequence[str]) -> bool:
+    """Say whether a table has all the columns of a beats.csv."""
+    return set(map(words, _HEADER.split(","))) <= set(map(words, labels))
 
 
 def read_empty(request: Request) -> Beats:

@@ -1,5 +1,6 @@
 """The channels of a file, as its format describes them, before any is chosen."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -52,15 +53,22 @@ def scan(channel: Channel, fetch: Fetch, every: int = 1) -> Iterator[Floats]:
         yield fetch([channel.index], start, min(start + size, channel.length))[::every, 0].copy()
 
 
+def labelled(name: str, labels: Sequence[str]) -> list[int]:
+    """Return the positions of the labels that a name fits best. `FHR` fits `FHR (bpm)`."""
+    wanted = name.strip().lower()
+    parts = [map(str.strip, re.split(r"[][()]", label.lower())) for label in labels]
+    return (
+        [at for at, label in enumerate(labels) if label == name]
+        or [at for at, label in enumerate(labels) if label.lower() == wanted]
+        or [at for at, each in enumerate(parts) if wanted in each and re.search("[a-z]", wanted)]
+    )
+
+
 def find_named(request: Request, labels: Sequence[str]) -> list[int]:
     """Return the positions of the channels that `--channel` names, by label or by number."""
     positions: list[int] = []
     for name in request.channels:
-        matches = (
-            [at for at, label in enumerate(labels) if label == name]
-            or [at for at, label in enumerate(labels) if label.lower() == name.strip().lower()]
-            or [at for at in range(len(labels)) if str(at + 1) == name]
-        )
+        matches = labelled(name, labels) or [at for at in range(len(labels)) if str(at + 1) == name]
         if not matches:
             raise request.error(
                 f"has no channel {name!r}. Give --channel one of: {', '.join(labels)}."

@@ -1,5 +1,6 @@
 """Choosing a file's kind and channels, from the options, labels, units, rates and values."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,13 +17,13 @@ from fetalbeat.formats.channels import (
     scan,
 )
 from fetalbeat.formats.edf.board import DOPPLER_LABEL, GATE_LABELS
-from fetalbeat.formats.labels import SIGNAL_ROLES, unit_of
+from fetalbeat.formats.labels import SIGNAL_ROLES, names_fetus, says, unit_of
 from fetalbeat.formats.request import Request
 
 _ONE_CHANNEL_KINDS = ("direct-ecg", "ctg")
 
 # Where most of a fetal trace lies, and most of a contraction trace does not.
-_USUAL_BPM = (80.0, 220.0)
+USUAL_BPM = (80.0, 220.0)
 
 
 class Choice(NamedTuple):
@@ -126,7 +127,7 @@ def _unnamed(request: Request, channels: Sequence[Channel], fetch: Fetch) -> Cho
         # The method follows the heart from one depth gate to another.
         labels = [label for label in (*GATE_LABELS, DOPPLER_LABEL) if label in by_label]
         return Choice(kind, [by_label[label] for label in labels], warnings)
-    best, *spare = _best_first(kind, taken, fetch)
+    best, *spare = _best_first(request, taken, fetch) if kind == "ctg" else taken
     if spare:
         warnings.append(
             f"{best.label} was analysed, and not {listed(spare)}. To change that, give --channel."
@@ -179,16 +180,30 @@ def _stand_ins(
     return possible
 
 
-def _best_first(kind: Kind, channels: list[Channel], fetch: Fetch) -> list[Channel]:
-    """Put the trace with most signal first, and leave out empty ones."""
-    if kind != "ctg" or len(channels) == 1:
-        return channels
+def _best_first(request: Request, traces: list[Channel], fetch: Fetch) -> list[Channel]:
+    """Put first the fetal trace with most signal, and leave out empty ones.
+
+    Signal alone cannot decide, since the mother's trace usually has the most.
+    """
+    if len(traces) == 1:
+        return traces
     signal_s = {
-        channel: sum(int((block > 0).sum()) for block in scan(channel, fetch)) / channel.rate_hz
-        for channel in channels
+        trace: sum(int((block > 0).sum()) for block in scan(trace, fetch)) / trace.rate_hz
+        for trace in traces
     }
-    live = [channel for channel in channels if signal_s[channel]]
-    return sorted(live, key=lambda channel: -signal_s[channel]) or channels[:1]
+    live = sorted((trace for trace in traces if signal_s[trace]), key=lambda each: -signal_s[each])
+    fetal = [trace for trace in traces if names_fetus(trace.label)]
+    # HR1 and HR2 are a monitor's two fetal inputs.
+    numbered = len({re.sub(r"\d", "", trace.label) for trace in live}) == 1 and all(
+        says(trace.label, r"hr \d") for trace in live
+    )
+    if not fetal and len(live) > 1 and not numbered:
+        raise request.error(
+            f"any of the channels {listed(live)} could be the fetus's rate, and another the "
+            "mother's. Name one with --channel."
+        )
+    best = max(fetal or traces, key=signal_s.__getitem__)
+    return [best, *(trace for trace in live if trace != best)]
 
 
 def _share_within(channel: Channel, fetch: Fetch, bpm: tuple[float, float]) -> float | None:
@@ -201,7 +216,7 @@ def _share_within(channel: Channel, fetch: Fetch, bpm: tuple[float, float]) -> f
 
 
 def _looks_like_trace(channel: Channel, fetch: Fetch) -> bool:
-    return not channel.is_waveform and (_share_within(channel, fetch, _USUAL_BPM) or 0) > 0.5
+    return not channel.is_waveform and (_share_within(channel, fetch, USUAL_BPM) or 0) > 0.5
 
 
 def _check_bpm(request: Request, channel: Channel, fetch: Fetch) -> None:

@@ -7,7 +7,7 @@ from fetalbeat.formats import beats_csv, fhrma, table
 from fetalbeat.formats.catalogue import format_of, locate
 from fetalbeat.formats.labels import SIGNAL_ROLES
 from fetalbeat.formats.request import Request
-from fetalbeat.formats.table.layout import Layout, find_layout
+from fetalbeat.formats.table.layout import Layout
 from fetalbeat.formats.wfdb import annotations as wfdb_annotations
 from fetalbeat.formats.wfdb import record as wfdb_record
 from fetalbeat.formats.wfdb.header import Header, stems_of
@@ -37,7 +37,7 @@ def is_recording(path: Path) -> bool:
         if found.read is wfdb_record.read:
             return Header.at(path) is not None
         if found.read is table.read:
-            return meant or _is_input_table(path, find_layout(Request(path)))
+            return meant or _is_input_table(path, table.judge(Request(path))[1])
     except (OSError, InputError):
         return meant or path.suffix.lower() in (".csv", ".tsv")
     return True
@@ -54,15 +54,16 @@ def files_of(path: Path) -> list[Path]:
 def _is_input_table(path: Path, layout: Layout | None) -> bool:
     if layout is None:
         return False
-    roles = {column.role for column in layout.columns}
+    columns = [field.column for field in layout.fields if field.column.texts is None]
+    roles = {column.role for column in columns}
     timed = bool(roles & {"time", "interval"})
     # A table of patients or of results has names in it, or labels, and no time.
-    if layout.has_text and not timed:
+    if len(columns) < len(layout.fields) and not timed:
         return False
     if roles & set(SIGNAL_ROLES) and "interval" not in roles:
         return True
-    unlabelled = all(column.label.isdigit() for column in layout.columns)
-    return (timed or unlabelled or len(layout.columns) == 1) and not _has_recording_beside(path)
+    unlabelled = all(column.label.isdigit() for column in columns)
+    return (timed or unlabelled or len(columns) == 1) and not _has_recording_beside(path)
 
 
 def _has_recording_beside(path: Path) -> bool:

@@ -18,7 +18,8 @@ _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?inf(inity)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,'\u2019\s])\d{3}((?P=mark)\d{3})*([.,]\d+)?")
 _DATE = r"(\d{1,4}[-/. ](\d\d?|[a-z]{3,9})[-/. ]\d{1,4}|[a-z]{3,9} \d\d?,? \d{4})"
 _CLOCK = re.compile(
-    rf"\[?({_DATE}[t, ]+|(?P<days>\d{{1,4}}) days?,? )?((?P<hours>\d\d?):)?(?P<minutes>\d{{1,4}}):"
+    rf"\[?((?P<date>{_DATE})[t, ]+|(?P<days>\d{{1,4}}) days?,? )?"
+    r"((?P<hours>\d\d?):)?(?P<minutes>\d{1,4}):"
     r"(?P<seconds>[0-5]\d([.,]\d+|(?(hours):\d{3}))?)"
     rf" ?(?P<half>[ap]m)?(z|[-+]\d\d:?\d\d)?( {_DATE})?\]?"
 )
@@ -42,6 +43,14 @@ def is_clock(cell: str) -> bool:
     return _CLOCK.fullmatch(trimmed(cell).lower()) is not None
 
 
+def clock_period_s(column: Sequence[str]) -> float:
+    """Return after how long a column's clock starts again, or 0 if it holds no clock times."""
+    clocks = [clock for cell in column if (clock := _CLOCK.fullmatch(trimmed(cell).lower()))]
+    if not clocks:
+        return 0
+    return 86_400 if any(clock["hours"] or _is_to_the_minute(clock) for clock in clocks) else 3600
+
+
 def value_of(cell: str, thousands: str = "") -> float | None:
     """Return a number, a clock time in seconds, NaN for a missing value, or None for other text.
 
@@ -50,6 +59,7 @@ def value_of(cell: str, thousands: str = "") -> float | None:
     text = trimmed(cell).lower().replace("\N{MINUS SIGN}", "-")
     if text in _MISSING:
         return math.nan
+    text = re.sub(r"^\(([\d.,]+)\)$", r"-\1", text)  # a spreadsheet's way to show a negative number
     grouped = _GROUPED.fullmatch(text)
     if grouped and (grouped["mark"] == thousands or not _NUMBER.fullmatch(text)):
         text = text.replace(grouped["mark"], "")
@@ -97,8 +107,16 @@ def _seconds(clock: re.Match[str]) -> float:
             return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH).total_seconds()
         except ValueError:
             pass
-    hours = int(clock["hours"] or 0)
+    hours, minutes = int(clock["hours"] or 0), int(clock["minutes"])
+    seconds = float(re.sub("[,:]", ".", clock["seconds"]))
+    if _is_to_the_minute(clock):
+        hours, minutes, seconds = minutes, int(seconds), 0
     if clock["half"]:
         hours = hours % 12 + (12 if clock["half"] == "pm" else 0)
     hours += 24 * int(clock["days"] or 0)
-    return 3600 * hours + 60 * int(clock["minutes"]) + float(re.sub("[,:]", ".", clock["seconds"]))
+    return 3600 * hours + 60 * minutes + seconds
+
+
+def _is_to_the_minute(clock: re.Match[str]) -> bool:
+    """A time in two parts is minutes and seconds, unless it is plainly a time of day."""
+    return not clock["hours"] and bool(clock["date"] or clock["half"])

@@ -3,13 +3,13 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
-from statistics import median
 from typing import NamedTuple
+
+import numpy as np
 
 from fetalbeat.formats.labels import is_unit, role_of
 from fetalbeat.formats.request import Request
-from fetalbeat.formats.table.cells import is_clock, is_missing, trimmed, value_of
+from fetalbeat.formats.table.cells import is_clock, is_missing, value_of
 
 SPACES = " "
 ONE_COLUMN = ""
@@ -17,6 +17,8 @@ ONE_COLUMN = ""
 _SPACED_CELL = re.compile(r""""[^"]*"|'[^']*'|\[[^\]]*\]|[^ \t\n]+""")
 # A note in a cell may run over a few lines. More than that is a quote left open.
 _MOST_LINES_A_ROW = 10
+# The decimals of measured values differ by about 0.3 from row to row; a column of its own, by less.
+_SCATTER = 0.15
 
 
 class Row(NamedTuple):
@@ -24,11 +26,13 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str]
+    spaced: str = ""
+    """The line itself, if only spaces part its cells: a label or a note may hold spaces too."""
 
     @property
     def is_empty(self) -> bool:
         """Whether it has only separators. A pair of quotes is not empty: it is a missing value."""
-        return not "".join(self.cells).strip(" \t\x1a")
+        return not "".join(self.cells).strip(" \t\x1a\0")
 
     @property
     def is_comment(self) -> bool:
@@ -40,7 +44,10 @@ def split(request: Request, lines: Iterable[str], separator: str) -> Iterator[Ro
     """Yield every row, the empty ones included."""
     if separator in (SPACES, ONE_COLUMN):
         for number, line in enumerate(lines, 1):
-            yield Row(number, _SPACED_CELL.findall(line) if separator else [line.strip()])
+            text = line.strip()
+            yield (
+                Row(number, _SPACED_CELL.findall(text), text) if separator else Row(number, [text])
+            )
         return
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     before = 0
@@ -67,10 +74,12 @@ def find_separator(request: Request, lines: Sequence[str]) -> str:
             return separator
     if mostly(is_clock(line) for line in body if "," not in line):
         return ONE_COLUMN
-    if mostly(re.fullmatch(r"-?\d+(,\d+)?", line) for line in body):
+    if mostly(re.fullmatch(r"-?\d+(,-?\d+)?", line) for line in body):
         return "," if _comma_parts_columns(request, filled) else ONE_COLUMN
     spaced = [_SPACED_CELL.findall(line) for line in body]
     if mostly(len(cells) > 1 and all(map(_is_whole_value, cells)) for cells in spaced):
+        return SPACES
+    if mostly(re.search(r"\S  +\S", line) and not re.search(r"\D,|,\D", line) for line in body):
         return SPACES
     if mostly("," in line for line in body):
         return ","
@@ -82,29 +91,41 @@ def _is_whole_value(cell: str) -> bool:
 
 
 def _comma_parts_columns(request: Request, lines: Sequence[str]) -> bool:
-    """Say whether lines such as 140,25 are two whole numbers, and not one with a decimal comma."""
-    matches = [re.fullmatch(r"(-?\d{1,18})(?:,(\d{1,18}))?", line) for line in lines]
+    """Say whether lines such as 140,25 are two whole numbers, and not one with a decimal comma.
+
+    The header's count of cells decides. Without one, the values must fit only one reading.
+    """
+    matches = [re.fullmatch(r"(-?\d{1,18})(?:,(-?\d{1,18}))?", line) for line in lines]
+    first = next((at for at, match in enumerate(matches) if match), 0)
+    if first and (count := _labels_in(lines[first - 1])):
+        return count > 1
     pairs = [match.groups() for match in matches if match]
-    for heading in lines[: next((at for at, match in enumerate(matches) if match), 0)][-1:]:
-        first, *others = heading.split(",")
-        if len(others) == 1 and role_of(first) and (is_unit(first) or not is_unit(others[0])):
-            return True
-        if role_of(trimmed(heading)) and len(others) <= 1:
-            return False
     if not pairs or any(right is None or re.match(r"0\d", right) for _, right in pairs):
         return False
-    lefts, rights = ([int(pair[side]) for pair in pairs] for side in (0, 1))
-    steps = [later - earlier for earlier, later in pairwise(lefts)]
-    if max(lefts) <= 1:  # intervals in seconds
-        return False
-    if (len(set(steps)) == 1 and steps[0] > 0) or steps in (rights[1:], rights[:-1]):
+    lefts, rights = (np.array([int(pair[side]) for pair in pairs]) for side in (0, 1))
+    steps = np.diff(lefts).tolist()
+    counts = len(set(steps)) == 1 and steps[0] > 0
+    if counts or rights.min() < 0 or (steps and steps in (list(rights[1:]), list(rights[:-1]))):
         return True  # a counter, or times with their intervals
-    if min(steps, default=0) >= 0:
-        decimals = [float(".".join(pair)) for pair in pairs]
-        return any(later <= earlier for earlier, later in pairwise(decimals))
-    if median(lefts) >= 250 or set(rights) <= {0, 5, 25, 50, 75}:  # milliseconds, or quarter bpm
+    fractions = np.array([float(f"0.{right}") for _, right in pairs])
+    if (
+        np.median(lefts) == 0  # intervals in seconds
+        or np.all(np.diff(lefts + fractions) > 0)  # times
+        or not np.any(4 * fractions % 1)  # quarter bpm
+        or (any(steps) and np.median(np.abs(np.diff(fractions))) > _SCATTER)
+    ):
         return False
     raise request.error(
         f"{','.join(pairs[0])} could be two columns, or one number with a decimal comma. "
         "Add a first row that names each column."
     )
+
+
+def _labels_in(heading: str) -> int:
+    """Return how many columns a line names, or 0 if it may be a title with a comma in it."""
+    first, *others = next(csv.reader([heading[:1000].lstrip("# ")]), None) or [""]
+    if len(others) != 1:
+        return len(others) + 1 if others or role_of(first) else 0
+    if role_of(first) and not is_unit(first) and is_unit(others[0]):  # RR, ms
+        return 1 if role_of(first) != "time" or role_of(others[0]) != "ctg" else 2
+    return 2 if role_of(others[0]) or not others[0].startswith(" ") else 0

@@ -1,9 +1,12 @@
-"""Opening text in whichever encoding it was saved."""
+"""Reading text in whichever encoding it was saved."""
 
 import codecs
 import re
-from pathlib import Path
-from typing import TextIO
+from collections.abc import Generator
+from functools import partial
+
+from fetalbeat.formats.limits import MOST_LINE_CHARACTERS
+from fetalbeat.formats.request import Request
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -15,18 +18,30 @@ _MARKS = (
 )
 _JUDGED_BYTES = 1 << 16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+# A logger may leave a stray control character. A tenth of random bytes are such.
+_STRAY_SHARE = 0.02
 
 
 def is_text(head: bytes) -> bool:
     """Say whether the first bytes of a file are text."""
-    return not _CONTROL.search(head.decode(_encoding(head), errors="replace"))
+    text = head.decode(_encoding(head), errors="replace").rstrip("\0")
+    return bool(text) and len(_CONTROL.findall(text)) <= _STRAY_SHARE * len(text)
 
 
-def open_text(path: Path) -> TextIO:
-    """Open a file for reading, with any line ends."""
-    with path.open("rb") as file:
+def read_lines(request: Request) -> Generator[str, None, None]:
+    """Yield a file's lines, whatever ends them."""
+    with request.path.open("rb") as file:
         encoding = _encoding(file.read(_JUDGED_BYTES))
-    return path.open(encoding=encoding, errors="replace")
+    with request.path.open(encoding=encoding, errors="replace") as text:
+        for number, line in enumerate(
+            iter(partial(text.readline, MOST_LINE_CHARACTERS + 2), ""), 1
+        ):
+            if len(line) > MOST_LINE_CHARACTERS + 1:
+                raise request.error(
+                    f"line {number} is longer than the limit of {MOST_LINE_CHARACTERS:,} "
+                    "characters. Save the table with one row for each sample."
+                )
+            yield line
 
 
 def _encoding(head: bytes) -> str:
@@ -35,7 +50,7 @@ def _encoding(head: bytes) -> str:
             return encoding
     # Digits are ASCII, so in UTF-16 every other byte of a table is zero.
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > len(high_bytes) / 2:
+        if high_bytes.count(0) > len(high_bytes) / 2 > head.count(0) - high_bytes.count(0):
             return encoding
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
