@@ -52,7 +52,7 @@ def test_contractions_and_the_maternal_rate_come_with_any_kind(mixed):
 @pytest.mark.parametrize(
     ("options", "kind", "channels"),
     [
-        ({"kind": "abdominal-ecg"}, "abdominal-ecg", ("Abd 1", "Abd 2")),
+        ({"kind": "abdominal-ecg"}, "abdominal-ecg", ("Abd 1", "Abd 2", "Thorax")),
         ({"kind": "ctg"}, "ctg", ("FHR",)),
         ({"channels": ["abd 2", "Thorax"]}, "abdominal-ecg", ("Abd 2", "Thorax")),
         ({"channels": "Abd 1"}, "abdominal-ecg", ("Abd 1",)),
@@ -120,3 +120,24 @@ def test_a_named_channel_that_is_not_the_fetuss_is_said_to_be_so(tmp_path):
     path = write_edf(tmp_path / "labour.edf", signals)
     assert "mother's" in read(path, channels=["MHR"]).warnings[0]
     assert "contractions" in refusal(path, channels=["UC"])
+
+
+def test_chest_leads_come_with_the_abdominal_ones_and_are_named(mixed):
+    assert read(mixed, kind="abdominal-ecg").chest_leads == ("Thorax",)
+    assert read(mixed, channels=["Abd 1", "Thorax"]).chest_leads == ("Thorax",)
+    assert read(mixed, channels=["Thorax"], kind="abdominal-ecg").chest_leads == ()
+
+
+@pytest.mark.parametrize(
+    ("fetal", "other"),
+    [("FHR", "HR"), ("FCF (bpm)", "FCM (bpm)"), ("FHF", "MHF"), ("Baby (bpm)", "Finger (bpm)")],
+)
+def test_the_fetal_trace_is_taken_though_another_has_more_signal(tmp_path, fetal, other):
+    patchy = (np.repeat([150.0, 0], 120), 4, "")
+    assert read(write_edf(tmp_path / "a.edf", {other: TRACE, fetal: patchy})).channels == (fetal,)
+
+
+def test_of_two_rates_that_do_not_say_whose_they_are_none_is_guessed(tmp_path):
+    path = write_edf(tmp_path / "a.edf", {"A (bpm)": TRACE, "B (bpm)": TRACE})
+    assert "--channel" in refusal(path)
+    assert read(path, channels=["b"]).channels == ("B (bpm)",)

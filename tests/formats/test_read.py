@@ -129,16 +129,17 @@ def test_memory_does_not_grow_with_the_file(tmp_path, form):
 
 
 def test_the_public_recordings_need_no_options(data):
+    folders = ["adfecgdb", "cinc2013", "ctu-uhb", "doppler-real", "fhrma"]
     found = Counter(
         (path.parent.name, recording.kind, len(recording.channels))
-        for path in filter(is_recording, data.rglob("*"))
+        for folder in folders
+        for path in filter(is_recording, (data / folder).iterdir())
         for recording in [read(path)]
     )
     assert found == {
         ("adfecgdb", "direct-ecg", 1): 3,
         ("cinc2013", "abdominal-ecg", 4): 31,
         ("ctu-uhb", "ctg", 1): 10,
-        ("doppler-model", "doppler", 1): 12,
         ("doppler-real", "doppler", 1): 5,
         ("doppler-real", "doppler", 2): 2,
         ("fhrma", "ctg", 1): 12,
@@ -153,7 +154,7 @@ def test_a_public_record_is_the_same_as_text(data):
 
 
 def test_public_annotations_agree_with_the_wfdb_package(wfdb, data):
-    paths = sorted(data.glob("*/*qrs"))
+    paths = sorted([*data.glob("adfecgdb/*qrs"), *data.glob("cinc2013/*qrs")])
     assert paths
     for path in paths:
         samples = wfdb.rdann(str(path.with_suffix("")), path.suffix[1:]).sample

@@ -22,6 +22,8 @@ def print_analysis(analysis: "Analysis") -> None:
     if analysis.recording is not None:
         names = ", ".join(analysis.recording.channels)
         rows["Channels"] = f"{names} ({analysis.recording.rate_hz:g} Hz)"
+    if columns := (analysis.recording or analysis.beats).columns:
+        rows["Columns"] = columns
     rows["Method"] = analysis.method
     intervals, lost_pct = int(analysis.beats.valid.sum()), signal_loss_pct(analysis)
     rows |= rate_rows(analysis.median_bpm, intervals, lost_pct, analysis.irregular_pct)

@@ -8,7 +8,7 @@ from fetalbeat.core.arrays import Floats
 from fetalbeat.core.recording import Gap, Mark, Recording, Trend
 from fetalbeat.formats.channels import Channel, Fetch, scan
 from fetalbeat.formats.choice import choose
-from fetalbeat.formats.labels import Role
+from fetalbeat.formats.labels import Role, names_chest
 from fetalbeat.formats.limits import check_limits
 from fetalbeat.formats.request import Request
 
@@ -42,6 +42,7 @@ def assemble(
             block = fetch(indexes, first, min(first + size, stop))
             yield _loss_as_nan(block) if kind == "ctg" else block
 
+    chest = tuple(channel.label for channel in chosen if names_chest(channel.label))
     maternal = _trend("maternal-rate", channels, fetch)
     return Recording(
         kind=kind,
@@ -54,6 +55,7 @@ def assemble(
         marks=tuple(marks),
         contractions=_trend("contractions", channels, fetch),
         maternal_bpm=maternal and Trend(_loss_as_nan(maternal.values), maternal.rate_hz),
+        chest_leads=chest if kind == "abdominal-ecg" and len(chest) < len(chosen) else (),
         warnings=(*warnings, *remarks),
     )
 

@@ -17,7 +17,7 @@ from fetalbeat.formats.channels import (
     scan,
 )
 from fetalbeat.formats.edf.board import DOPPLER_LABEL, GATE_LABELS
-from fetalbeat.formats.labels import SIGNAL_ROLES, names_fetus, says, unit_of
+from fetalbeat.formats.labels import SIGNAL_ROLES, names_chest, names_fetus, says, unit_of
 from fetalbeat.formats.request import Request
 
 _ONE_CHANNEL_KINDS = ("direct-ecg", "ctg")
@@ -121,7 +121,8 @@ def _unnamed(request: Request, channels: Sequence[Channel], fetch: Fetch) -> Cho
         if request.kind is None and other != kind
     ]
     if kind == "abdominal-ecg":
-        return Choice(kind, taken, warnings)
+        chest = [c for c in channels if names_chest(c.label) and c.rate_hz == taken[0].rate_hz]
+        return Choice(kind, taken + chest, warnings)
     by_label = {channel.label: channel for channel in taken}
     if kind == "doppler" and by_label.keys() >= set(GATE_LABELS):
         # The method follows the heart from one depth gate to another.

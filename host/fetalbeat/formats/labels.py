@@ -75,6 +75,14 @@ def names_fetus(label: str) -> bool:
     return says(label, fetal) and not names_mother(label)
 
 
+def names_chest(label: str) -> bool:
+    """Say whether the label is of an ECG lead that shows the mother alone."""
+    chest = says(label, r"tho|thora\w+|chest|m ?ecg") or (
+        names_mother(label) and says(label, "ecg")
+    )
+    return chest and role_of(label) == "other" and not says(label, r"resp\w*|belt|quality")
+
+
 def says(label: str, pattern: str) -> bool:
     """Say whether some whole words of the label match a pattern."""
     return re.search(rf"\b(?:{pattern})\b", words(label)) is not None

@@ -25,8 +25,11 @@ class Account:
         free = [column for column in table.numeric if column not in self.uses]
         return [column for column in free if not table.is_code(column)] or free
 
-    def close(self, table: Table, kind: Kind) -> str:
-        """Warn of each column that was left out and could change the result. Return the account."""
+    def close(self, table: Table, kind: Kind | None) -> str:
+        """Warn of each column that was left out and could change the result. Return the account.
+
+        `kind` is what was read, unless the user named the columns to read it from.
+        """
         left_out = [column for column in table.columns if column not in self.uses]
         for column in left_out:
             if doubt := _doubt(table, column, kind):
@@ -39,7 +42,7 @@ class Account:
         return f"{used}; left out: {', '.join(names)}" if names else used
 
 
-def _doubt(table: Table, column: Column, kind: Kind) -> str:
+def _doubt(table: Table, column: Column, kind: Kind | None) -> str:
     levels, values = table.levels(column), table.head(column)
     if column.texts is None and column.role not in (None, "other"):
         return ""

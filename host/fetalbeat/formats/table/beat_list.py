@@ -196,7 +196,8 @@ class BeatList:
             < (_TIME_OF_DAY_S if column.clock else MOST_HOURS * 3600)
         ):
             self._warn(
-                "The times do not count from a recording's start; results count from the first beat."
+                "The times do not count from a recording's start. "
+                "Results count from the first beat."
             )
             times_s = times_s - times_s[0]
         check_limits(self._request, duration_s=times_s[-1])
@@ -334,7 +335,7 @@ class BeatList:
         if interval_ms < _IMPOSSIBLE_MS:
             raise self._request.error(
                 f"an interval of {interval_ms:g} ms is impossible. Check --unit, and write numbers "
-                "with no separator of thousands; if this is a sampled signal, give --kind and --rate."
+                "with no separator of thousands. For a sampled signal, give --kind and --rate."
             )
 
     def _quality(self, rows: Indexes) -> Floats:

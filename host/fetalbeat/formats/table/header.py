@@ -52,7 +52,7 @@ def stated_rate_hz(above: Sequence[Row]) -> float | None:
 
 
 def find_header(request: Request, above: Sequence[Row], needed: int, width: int) -> Header:
-    """Return the header of rows that have `width` cells, of which the first `needed` need a name."""
+    """Return the header of rows with `width` cells, of which the first `needed` need a name."""
     worded = [row for row in above if re.search(r"\w", "".join(row.cells))]
     # A setting with one value for each channel, as LabChart writes them.
     settings = {row.cells[0]: _filled(row.cells[1:]) for row in worded if is_setting(row)}

@@ -41,7 +41,8 @@ def interpret(request: Request, table: Table) -> Recording | Beats:
         content = beat_list.read(rejected)
     else:
         content = read_signals(request, table, account, rejected)
-    columns = account.close(table, "beats" if isinstance(content, Beats) else content.kind)
+    kind = "beats" if isinstance(content, Beats) else content.kind
+    columns = account.close(table, None if request.channels else kind)
     return replace(content, columns=columns, warnings=(*account.warnings, *content.warnings))
 
 

@@ -19,7 +19,7 @@ class Placing(NamedTuple):
 
     starts_s: Floats
     error_s: float | None
-    """How far the usual step of the times is from its interval; None if the times are only stamps."""
+    """How far the usual step is from its interval; None if the times are only stamps."""
 
 
 def place(times_s: Floats, intervals_s: Floats, *, sparse: bool) -> Placing | None:

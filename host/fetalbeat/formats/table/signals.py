@@ -53,9 +53,8 @@ def read_signals(request: Request, table: Table, account: Account, rejected: Fla
     def fetch(indexes: Sequence[int], start: int, stop: int) -> Floats:
         first, end, rows = runs.locate(start, stop)
         stored = table.fetch(indexes, first, end)
-        stored[
-            np.ix_(rejected[first:end], [trends.get(at) != "contractions" for at in indexes])
-        ] = np.nan
+        judged = np.array([trends.get(at) != "contractions" for at in indexes])
+        stored[rejected[first:end, np.newaxis] & judged] = np.nan
         block = np.full((stop - start, len(indexes)), np.nan)
         block[rows] = stored
         return block
@@ -134,7 +133,7 @@ def _from_times(
     # Counting from 1 is no late start.
     if not column.clock and abs(origin * unit_s * rate_hz) >= 1.5:
         account.warnings.append(
-            f"The table's times start at {origin * unit_s:.10g} s. Results count from its first row."
+            f"The times start at {origin * unit_s:.10g} s. Results count from the first row."
         )
     return rate_hz, runs
 

@@ -58,7 +58,7 @@ def non_beat_rows(table: Table, account: Account) -> Flags:
             account.uses[column] = "symbols"
             if unusual := sorted(set(levels) & _BEAT_SYMBOLS - {"N"}):
                 account.warnings.append(
-                    f"Beats marked {', '.join(unusual)} in column {column.label} count as any other."
+                    f"Beats marked {', '.join(unusual)} in {column.label} count as any other."
                 )
             others = [levels[symbol] for symbol in set(levels) & _OTHER_SYMBOLS]
             return np.isin(table.values(column), others)
