@@ -15,11 +15,8 @@ from subprocess import DEVNULL, PIPE, Popen, TimeoutExpired
 from typing import IO, cast
 
 from fetalbeat.batch.job import Job, Outcome, failure
+from fetalbeat.core.threads import ONE_THREAD
 
-# The files keep every core busy, and sums come out the same whatever the machine's core count.
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 _POLL_S = 0.1
 # A worker that has not ended this long after its input did is stuck.
 _PATIENCE_S = 3.0
@@ -31,8 +28,9 @@ class _Worker:
     def __init__(self) -> None:
         # -P: a study's own numpy.py or select.py in the working directory must not be imported.
         command = [sys.executable, "-P", "-m", "fetalbeat.batch.worker"]
+        # One thread: the files keep every core busy, and no sum depends on the count of cores.
         self.process = Popen(
-            command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=os.environ | _ONE_THREAD
+            command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=os.environ | ONE_THREAD
         )
         self._requests = cast(IO[bytes], self.process.stdin)
         self._replies = cast(IO[bytes], self.process.stdout)

@@ -1,5 +1,8 @@
 """The command line. Each command parses, calls and prints, and imports the rest when it runs."""
 
+import atexit
+import gc
+import os
 import sys
 from typing import Annotated
 
@@ -13,6 +16,7 @@ from fetalbeat.cli.monitor import monitor
 from fetalbeat.cli.simulate import simulate
 from fetalbeat.cli.terminal import tell
 from fetalbeat.core.errors import InputError
+from fetalbeat.core.threads import ONE_THREAD
 
 # Plain help, because importing Rich to draw it takes longer than all the rest.
 app = typer.Typer(
@@ -43,6 +47,11 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 if done, 1 if part of a batch failed, 2 for bad input."""
+    # Our matrices are too small for more threads, which only spin. A user's own choice stands.
+    if ONE_THREAD.keys().isdisjoint(os.environ):
+        os.environ.update(ONE_THREAD)
+    # Or Python would search every loaded module for garbage as it exits: a seventh of a short run.
+    atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="fetalbeat")
     except InputError as error:
