@@ -12,7 +12,7 @@ from fetalbeat.core.kinds import Kind, Unit
 from fetalbeat.core.parameters import flatten, override
 from fetalbeat.core.recording import Recording, watch
 from fetalbeat.core.stretch import between, cut, delayed, shifted
-from fetalbeat.formats import read
+from fetalbeat.formats import read_with_gates
 from fetalbeat.measures.analysis import Analysis
 from fetalbeat.measures.cautions import cautions
 from fetalbeat.measures.comparison import Comparison, compare_beats
@@ -64,7 +64,7 @@ def analyze(
         )
     else:
         name = fspath(source)
-        source = read(source, kind=kind, channels=channels, rate_hz=rate_hz, unit=unit)
+        source = read_with_gates(source, kind=kind, channels=channels, rate_hz=rate_hz, unit=unit)
 
     if isinstance(source, Recording):
         stretch = _stretch(name, source.duration_s, start_s, stop_s)

@@ -103,7 +103,8 @@ def test_the_boards_recording_needs_no_options(tmp_path, gates):
     notes = [(1.5, 0.5, board.GAP_TEXT), (2, 1.25, board.GAP_TEXT), (4, None, "Mark")]
     recording = read(path := write_edf(tmp_path / "live.edf", signals, notes))
     assert (recording.kind, recording.warnings) == ("doppler", ())
-    assert recording.channels == (*gates, "Doppler")
+    assert recording.channels == ("Doppler",)
+    assert read_with_gates(path).channels == (*gates, "Doppler")
     assert (recording.gaps, recording.marks) == (((1.5, 3.25),), ((4, "Mark"),))
     assert_array_equal(recording.samples()[:, -1], np.where(echo == -32768, np.nan, echo))
     for gate in gates:
