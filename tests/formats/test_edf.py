@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fetalbeat import read
+from fetalbeat.formats import read_with_gates
 from fetalbeat.formats.edf import board
 from tests.formats.samples import cut, noise, patch, refusal, replace_bytes, write_edf
 
