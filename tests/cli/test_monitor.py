@@ -47,6 +47,24 @@ def test_a_recording_is_analysed_with_no_options_and_gives_the_summarys_rate(cli
     assert bpm == pytest.approx(summary["median_bpm"], abs=0.3)
 
 
+def test_a_monitors_recording_is_analysed_as_a_trace(cli):
+    options = "--port", FAST, "--seconds", 120, "--record", "a.edf"
+    monitored = cli("monitor", "--device", "series50", *options)
+    assert (monitored.status, cli("analyze", "a.edf", "--no-report").status) == (0, 0)
+    summary = json.loads(Path("a-results/summary.json").read_text())
+    assert (summary["kind"], summary["duration_s"]) == ("ctg", 120)
+    bpm = float(re.search(r"Heart rate +([\d.]+) bpm", monitored.out)[1])
+    assert bpm == pytest.approx(summary["median_bpm"], abs=1)
+
+
+def test_other_commands_load_no_device_and_no_view(cli):
+    assert cli("monitor", "--port", FAST, "--seconds", 5, "--record", "a.edf").status == 0
+    command = [sys.executable, "-X", "importtime", "-m", "fetalbeat", "analyze", "a.edf"]
+    imports = subprocess.run([*command, "--no-report"], capture_output=True, check=True).stderr
+    assert b"fetalbeat.formats.edf" in imports
+    assert not re.search(rb" (sounddevice|serial|fetalbeat\.live|fetalbeat\.device)\b", imports)
+
+
 def test_no_heartbeat_is_a_result(cli):
     outcome = cli("monitor", "--port", f"{FAST}&scene=no-heart", "--seconds", 10)
     assert outcome.status == 0
@@ -75,6 +93,13 @@ def test_a_files_name_stays_text(cli):
         (["--seconds", "nan"], "above 0"),
         (["--seconds", "2e5", "--record", "a.edf"], "48 hours"),
         (["--gate", "all"], "--record"),
+        (["--device", "scope"], "board, audio, series50"),
+        (["--device", "audio", "--gate", "2"], "only to the board"),
+        (["--device", "audio", "--baud", "1200"], "does not apply"),
+        (["--device", "series50", "--port", ""], "--port sim://"),
+        (["--device", "series50", "--baud", "0"], "such as 1200"),
+        (["--device", "series50", "--port", "sim://?trace=a.hea"], "a.hea"),
+        (["--device", "series50", "--port", "loop://", "--record", "a.edf"], "no Series 50"),
         (["--baud", "9600", "--record", "a.edf"], "from 115200"),
         (["--record", "a.wav"], "with .edf"),
         (["--record", "taken.edf"], "never overwrites"),

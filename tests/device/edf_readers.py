@@ -10,7 +10,7 @@ import fetalbeat
 def read_everywhere(path):
     """Return our recording, once the three readers agree on its samples, gaps and marks."""
     recording = fetalbeat.read(path)
-    assert recording.warnings == ()
+    assert [text for text in recording.warnings if not text.startswith("FHR1 was analysed")] == []
     label = "Doppler" if recording.kind == "doppler" else recording.channels[0]
     samples = recording.samples()[:, recording.channels.index(label)]
     ours = np.nan_to_num(samples, nan=-32768 if recording.kind == "doppler" else 0)

@@ -1,4 +1,4 @@
-"""A virtual board that runs in real time behind a pseudo-terminal, and can be unplugged."""
+"""A simulated device that runs in real time behind a pseudo-terminal, and can be unplugged."""
 
 import os
 import select
@@ -11,12 +11,14 @@ from fetalbeat.device.simulated import simulated_board
 
 
 class Plug:
-    """While it is plugged in, `name` leads to the board, as a name in /dev/serial/by-id does."""
+    """While it is plugged in, `name` leads to the device, as a name in /dev/serial/by-id does."""
 
-    def __init__(self, path):
+    def __init__(self, path, simulated=lambda: simulated_board("sim://?scene=clean")):
         self.name = str(path)
         self.silent = False
         """Nothing reaches the host."""
+        self.received = b""
+        self._simulated = simulated
         self._path = path
         self._thread = None
 
@@ -31,7 +33,7 @@ class Plug:
         self._device, self._host = os.openpty()
         tty.setraw(self._host)
         os.set_blocking(self._device, False)
-        self.board = simulated_board("sim://?scene=clean")
+        self.board = self._simulated()
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
@@ -49,7 +51,9 @@ class Plug:
     def _serve(self):
         while not self._done.is_set():
             if select.select([self._device], [], [], 0)[0]:
-                self.board.write(os.read(self._device, 4096))
+                data = os.read(self._device, 4096)
+                self.received += data
+                self.board.write(data)
             sent = self.board.read(4096)
             if not self.silent:
                 with suppress(BlockingIOError):  # as on a wire, what nobody reads is lost

@@ -10,6 +10,7 @@ from serial.tools.list_ports_common import ListPortInfo
 from fetalbeat.core.errors import InputError
 from fetalbeat.device import LinkLostError
 from fetalbeat.device.board.discovery import connector
+from fetalbeat.device.serial_ports import locator
 from tests.device.plug import Plug
 
 
@@ -66,3 +67,18 @@ def test_the_board_is_followed_when_another_takes_its_name(ports, bystander, tmp
         ports.append(usb(plug.name))
         with connect() as link:
             assert link.name == plug.name
+
+
+@pytest.mark.parametrize("failures", [1, 100])
+def test_a_listing_that_fails_as_a_device_vanishes_is_no_crash(ports, monkeypatch, failures):
+    ports.append(usb("/dev/ttyACM7"))
+    locate, left = locator("/dev/ttyACM7"), iter(range(failures))
+
+    def comports():
+        if next(left, None) is not None:
+            int(None, 16)  # as pyserial does with a sysfs file that is gone
+        return []
+
+    monkeypatch.setattr(list_ports, "comports", comports)
+    with pytest.raises(LinkLostError, match="USB cable"):
+        locate()

@@ -2,9 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import soxr
 
 from fetalbeat.core.beats import Beats
 from fetalbeat.core.signals import Signal
+from fetalbeat.device.audio.device import RATE_HZ
 from fetalbeat.live.analysis import doppler
 from fetalbeat.live.analysis.doppler import DopplerAnalyser
 from fetalbeat.live.analysis.snapshot import Snapshot
@@ -13,11 +15,12 @@ from fetalbeat.measures.premature import irregular_rows, premature_beats
 from fetalbeat.synth import SCENES, Stay, simulate
 
 
-def analysed(samples):
+def analysed(samples, rate_hz=3000):
     """Return the snapshot after each piece, and the totals."""
-    analyser, shown = DopplerAnalyser([Signal("Doppler", 3000)]), [Snapshot()]
-    for at, values in enumerate(samples.reshape(-1, 1500, 1), 1):
-        piece = Piece(at * PIECE_S, np.rint(values * 30_000).astype(np.int16), np.zeros(1500, bool))
+    analyser, shown = DopplerAnalyser([Signal("Doppler", rate_hz)]), [Snapshot()]
+    for at, values in enumerate(samples.reshape(-1, rate_hz // 2, 1), 1):
+        codes = np.rint(values * 30_000).astype(np.int16)
+        piece = Piece(at * PIECE_S, codes, np.zeros(len(codes), bool))
         shown.append(analyser.add(replace(shown[-1], time_s=piece.stop_s), piece))
     return shown[1:], analyser.totals
 
@@ -62,6 +65,12 @@ def test_a_rate_shows_within_5_s_without_flicker_and_goes_within_3_s(seed):
     assert rated[0].time_s <= 5
     assert all(each.stale_s > each.time_s + PIECE_S for each in rated if each.time_s < 20)
     assert rated[-1].stale_s <= 23
+
+
+def test_a_sound_inputs_rate_does_not_flicker():
+    recording, _ = simulate("handheld", 20, seed=1)
+    shown, _ = analysed(soxr.resample(recording.samples(), recording.rate_hz, RATE_HZ), RATE_HZ)
+    assert all(is_heard(each) for each in shown[10:])
 
 
 def test_each_beat_shows_within_3_s():

@@ -1,17 +1,23 @@
 """The live page in Chromium, on a board behind a pseudo-terminal."""
 
 import re
+from contextlib import contextmanager
+from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from fetalbeat.core.events import Event
 from fetalbeat.device.catalogue import find_device
 from fetalbeat.device.interface import Options
 from fetalbeat.live.server import serving
 from fetalbeat.live.session import Session
+from fetalbeat.live.view import clock_text
 from tests.browser import browser, page  # noqa: F401
 from tests.device.plug import Plug, wait_until
+from tests.live.rig import run_device
 
 TITLE = "<script>alert(1)</script><img src=x onerror=alert(2)>=1+1.edf"
 RATE = re.compile(r"^1[2-5]\d$")
@@ -108,3 +114,76 @@ def test_a_lost_link_blanks_the_rate_until_the_board_is_back(tab, monitor):
     assert tab.locator("#rate").text_content() == "---"
     monitor.plug.plug_in()
     expect(tab.locator("#rate")).to_have_text(RATE, **PATIENCE)
+
+
+# Keeps what the page hands to its speakers.
+EAVESDROP = """
+window.played = [];
+const start = AudioBufferSourceNode.prototype.start;
+AudioBufferSourceNode.prototype.start = function (when) {
+  played.push([...this.buffer.getChannelData(0)]);
+  start.call(this, when);
+};
+"""
+
+
+def test_the_sound_is_off_until_asked_for_and_is_then_the_recorded_signal(tab, monitor):
+    tab.evaluate(f"() => {{ {EAVESDROP} }}")
+    asked = []
+    tab.on("request", lambda request: "sound?" in request.url and asked.append(request))
+    tab.wait_for_timeout(500)
+    assert asked == []
+    tab.click("#sound")
+    wait_until(lambda: tab.evaluate("played.length") > 3)
+    tab.click("#sound")
+    parts = tab.evaluate("played")
+    until_s = monitor.session.timeline.time_s + 1
+    wait_until(lambda: tab.wait_for_timeout(50) or monitor.session.timeline.time_s > until_s)
+    assert tab.evaluate("played.length") == len(parts)
+    heard = np.rint(32768 * np.array(parts[-1][::6])).astype(np.int16)
+    assert heard.any()
+    recorded = monitor.session.record.read_bytes()
+    assert heard[:30].tobytes() in recorded  # one block, which no record's end can split
+
+
+@contextmanager
+def finished(tab, device, seconds, **changes):
+    """Show the end of a session, with these changes to its snapshot."""
+    session = run_device(device, seconds)
+    session.snapshot = replace(session.snapshot, **changes)
+    with serving(session, "title") as url:
+        tab.goto(url)
+        expect(tab.locator("#clock")).to_have_text(clock_text(seconds), **PATIENCE)
+        yield
+
+
+def heights_px(tab, selector):
+    drawn = tab.locator(selector).get_attribute("d")
+    return [float(y) for y in re.findall(r"[ML][-\d.]+ ([\d.]+)", drawn)]
+
+
+def test_a_monitors_page_draws_the_mother_and_the_contractions_and_has_no_sound(page):  # noqa: F811
+    with finished(page, find_device("series50", Options(port="sim://?speed=max")), 100):
+        page.wait_for_timeout(1000)  # further views must add nothing
+        fetus, mother, toco = (heights_px(page, f"path.{name}") for name in ("FHR1", "MHR", "Toco"))
+        assert len(mother) == len(toco) == 400
+        assert max(fetus) < min(mother) < max(mother) < min(toco)
+        assert page.locator(".reading:visible").count() == 3
+        assert page.locator("#sound:visible, #envelope:visible, .gate:visible").count() == 0
+
+
+def test_rates_from_40_to_300_irregular_beats_and_warnings_are_shown(page):  # noqa: F811
+    changes = {
+        "intervals_s": np.array([[0, 1.5], [2, 3.3], [4, 4.25], [5, 5.2]]),
+        "irregular_s": np.array([[6, 6.3], [6.3, 6.9]]),
+        "tachyarrhythmias": (Event("tachyarrhythmia", 4, 5.2),),
+        "premature": (Event("premature", 6, 6.3),),
+        "warnings": (TITLE,),
+    }
+    with finished(page, find_device("board", Options(port="sim://?speed=max")), 8, **changes):
+        steps_px = np.diff(heights_px(page, "path.trace"))
+        np.testing.assert_allclose(steps_px / steps_px[-1], [6.15 / 60, 193.85 / 60, 1], rtol=0.03)
+        assert len(heights_px(page, "path.irregular")) == 2
+        assert page.locator("rect.tachyarrhythmia").count() == 1
+        assert page.locator("#rhythm").text_content() == "1 premature beat in the last minute"
+        assert page.locator("#warnings p").text_content() == TITLE

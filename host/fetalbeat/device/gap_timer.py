@@ -19,6 +19,7 @@ _TIMED_BLOCKS = 64
 
 class _Block(NamedTuple):
     first: int
+    length_s: float
     origin_s: float
     """When sample 0 was taken, if this block came without delay."""
     after_overflow: bool
@@ -49,7 +50,8 @@ class GapTimer(Generic[_Content]):
     ) -> None:
         """Take a block of `count` samples. `after_overflow` says that some were lost before it."""
         origin_s = arrived_s - (self._next + count) / self._rate_hz
-        self._held.append((_Block(self._next, origin_s, after_overflow), content))
+        block = _Block(self._next, count / self._rate_hz, origin_s, after_overflow)
+        self._held.append((block, content))
         self._next += count
         if not self._origins_s:
             self._origins_s.append(origin_s)
@@ -62,9 +64,7 @@ class GapTimer(Generic[_Content]):
             return []
         overflows = [at for at, (block, _) in enumerate(self._held) if block.after_overflow]
         since = overflows[-1] if overflows else 0
-        origin_s, promptest = min(
-            (block.origin_s, at) for at, (block, _) in enumerate(self._held) if at >= since
-        )
+        origin_s = min(block.origin_s for block, _ in self._held[since:])
         late_s = origin_s - min(self._origins_s)
         if not overflows and late_s <= self._jitter_s:
             return self._release(0, 0, 0)
@@ -75,7 +75,8 @@ class GapTimer(Generic[_Content]):
         # A block that could lie on either side of the loss has no known time, and joins the gap.
         if overflows:
             return self._release(overflows[0], overflows[-1], lost)
-        return self._release(0, promptest, lost)
+        prompt = [block.origin_s < origin_s + block.length_s / 2 for block, _ in self._held]
+        return self._release(0, prompt.index(True), lost)
 
     def _release(self, before: int, after: int, lost: int) -> list[tuple[int, _Content]]:
         """Return the held blocks up to `before`, and those from `after` moved on by `lost`."""

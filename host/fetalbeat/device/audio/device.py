@@ -23,8 +23,9 @@ from fetalbeat.device.interface import (
 )
 from fetalbeat.formats.edf.board import DOPPLER_LABEL
 
-RATE_HZ = 8000
-"""It keeps all below 3.6 kHz. A 3 MHz probe gives that shift for a valve that moves at 0.9 m/s."""
+RATE_HZ = 9000
+"""It keeps all below 4 kHz, the shift that a 3 MHz probe gives for a valve that moves at 1 m/s.
+The Doppler method works at this rate too, so no second resampler delays the beats."""
 _STEP = RATE_HZ // 100
 
 _OPENING_S = 15.0  # a sound server may first have to start, and a headset to change its mode

@@ -64,8 +64,8 @@ def ctg_block(ctg: Ctg) -> bytes:
 def lost_ctg_blocks(rejected: bytes) -> int:
     """Return how many CTG blocks these rejected bytes were, judged by their starts and ends."""
     starts = rejected.count(b"\x10\x02" + CTG)
-    # Where the start was hit, the length tells: a block of any other type is mostly shorter.
-    ends = sum(len(run) > _CTG.size for run in re.split(rb"\x10\x03..", rejected, flags=re.S)[:-1])
+    # Where the start was hit, the length tells: a block of any other type is shorter.
+    ends = len(re.findall(rb".{%d,}?\x10\x03.." % (_CTG.size + 1), rejected, flags=re.S))
     return max(starts, ends)
 
 

@@ -153,7 +153,8 @@ class _Connection:
         with port_in_use(self._name):
             data = self._port.read(READ_BYTES)
         for block, rejected in self._decoder.feed(data):
-            if self._is_streaming:
+            # A block that was cut off for a fault may come again. If not, the next one is late.
+            if self._is_streaming and not block.startswith(blocks.FAULT):
                 self._timer.skip(RATE_HZ * blocks.lost_ctg_blocks(rejected))
             self._take(block)
 
