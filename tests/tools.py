@@ -33,3 +33,16 @@ def module(name):
         return importlib.import_module(name)
     except (ImportError, OSError) as error:
         return missing(f"{name} cannot be imported: {error}")
+
+
+def empty_path(folder, monkeypatch):
+    """Leave only this new folder on the PATH. Returns a function that puts a shell script there."""
+    folder.mkdir()
+    monkeypatch.setenv("PATH", str(folder))
+
+    def stand_in(name, script=""):
+        (folder / name).write_text(f"#!/bin/sh\nPATH={os.defpath}\n{script}\n")
+        (folder / name).chmod(0o755)
+        return str(folder / name)
+
+    return stand_in

@@ -18,7 +18,10 @@ _IFREQ = struct.Struct("16sH22x")
 
 
 def confined(command: Sequence[str]) -> list[str]:
-    """Return the command so that it sees only loopback; or, with a warning, as it is."""
+    """Return the command so that it sees only loopback; or, with a warning, as it is.
+
+    Where CI=true nobody reads a warning, so the command is refused instead.
+    """
     for unshare in _UNSHARE:
         prefix = [*unshare, sys.executable, "-I", __file__]
         try:
@@ -26,6 +29,8 @@ def confined(command: Sequence[str]) -> list[str]:
         except (OSError, subprocess.CalledProcessError):
             continue
         return [*prefix, *command]
+    if os.environ.get("CI") == "true":
+        sys.exit("Error: this system gives Renode no network namespace, and CI requires one.")
     print(
         "Warning: this system gives Renode no network namespace of its own, so any port that it "
         "opens can be reached from the network while it runs.",

@@ -1,6 +1,5 @@
 """What can be checked without Renode. `make renode` runs the suites themselves."""
 
-import os
 import re
 import subprocess
 import sys
@@ -12,24 +11,14 @@ from fetalbeat.core.errors import InputError
 from sim.renode import programs
 from sim.renode.loopback import confined
 from tests.emulator.scenarios import SCENARIOS
-from tests.tools import program
+from tests.tools import empty_path, missing, program
 
 SUITES = sorted(Path(__file__).parent.glob("*.robot"))
 
 
 @pytest.fixture
 def stand_in(tmp_path, monkeypatch):
-    """Empties the PATH, and returns a function that puts a shell script on it."""
-    folder = tmp_path / "bin"
-    folder.mkdir()
-    monkeypatch.setenv("PATH", str(folder))
-
-    def make(name, script=""):
-        (folder / name).write_text(f"#!/bin/sh\nPATH={os.defpath}\n{script}\n")
-        (folder / name).chmod(0o755)
-        return str(folder / name)
-
-    return make
+    return empty_path(tmp_path / "bin", monkeypatch)
 
 
 def test_the_suites_play_every_scenario_once():
@@ -69,7 +58,7 @@ def test_with_no_installer_the_message_says_how_to_get_renode(tmp_path):
 
 def test_a_confined_program_has_a_network_of_its_own_with_a_working_loopback():
     if subprocess.run([program("unshare"), "--map-root-user", "--net", "true"]).returncode:
-        pytest.skip("this system allows no network namespaces")
+        missing("this system allows no network namespaces")
     code = """import os, socket
 server = socket.create_server(("127.0.0.1", 0))
 socket.create_connection(server.getsockname())
@@ -78,7 +67,11 @@ print(os.readlink("/proc/self/ns/net"), end="")"""
     assert namespace != str(Path("/proc/self/ns/net").readlink())
 
 
-def test_where_that_is_not_allowed_the_program_runs_with_a_warning(stand_in, capsys):
+def test_where_that_is_not_allowed_the_program_runs_with_a_warning(stand_in, capsys, monkeypatch):
     stand_in("unshare", "exit 1")
+    monkeypatch.setenv("CI", "true")
+    with pytest.raises(SystemExit, match="CI requires one"):
+        confined(["renode"])
+    monkeypatch.delenv("CI")
     assert confined(["renode"]) == ["renode"]
     assert "can be reached from the network" in capsys.readouterr().err

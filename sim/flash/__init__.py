@@ -1,0 +1,1 @@
+"""`make flash`: writes the image to a NUCLEO-F446RE, and checks that it runs."""
