@@ -18,8 +18,8 @@ def on_event(event, arguments):
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         os.kill(os.getpid(), SIGNALS[path.stem])
     # Half-way through saving: beats.csv is drafted, and the summary is about to be.
-    if path.name == ".summary.json.part" and "-held-" in path.parts[-3]:
-        hold(path.parents[3] / "hold")
+    if path.name == ".summary.json.part" and "-held-" in path.parts[-4]:
+        hold(path.parents[4] / "hold")
 
 
 def hold(gate):
