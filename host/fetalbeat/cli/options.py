@@ -24,12 +24,19 @@ MethodOption = Annotated[
 ChannelOption = Annotated[
     list[str] | None,
     typer.Option(
-        "--channel", metavar="NAME", help="A channel to use, by label or number. May be repeated."
+        "--channel",
+        metavar="NAME",
+        help="A channel to use, by label or number, or a MATLAB variable. COLUMN=VALUE chooses "
+        "rows of a table, and sheet=NAME a workbook's sheet. May be repeated.",
     ),
 ]
 RateOption = Annotated[
     float | None,
-    typer.Option("--rate", metavar="HZ", help="The sample rate of a file that does not state it."),
+    typer.Option(
+        "--rate",
+        metavar="HZ",
+        help="The sample rate of a file that does not state it. It overrules a table's times.",
+    ),
 ]
 UnitOption = Annotated[
     Unit | None,

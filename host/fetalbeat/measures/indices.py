@@ -34,7 +34,7 @@ def _dawes_redman(beats: Beats, trace: Recording | None = None) -> dict[str, Ter
 
 
 # Users' tables have the indices in this order, so a new one goes last.
-_FAMILIES = (
+FAMILIES = (
     _Family(variability.UNITS, variability.classic_indices),
     _Family(
         {"DAWES_REDMAN_STV": "ms", "DAWES_REDMAN_LTV": "ms"},
@@ -47,7 +47,7 @@ _FAMILIES = (
     _Family(entropy.UNITS, entropy.sample_entropy),
 )
 
-INDEX_UNITS = {name: unit for family in _FAMILIES for name, unit in family.units.items()}
+INDEX_UNITS = {name: unit for family in FAMILIES for name, unit in family.units.items()}
 """The unit of every index by its name, in the order in which they are reported."""
 
 CLASSIC_INDICES = (*variability.UNITS, "DAWES_REDMAN_STV")
@@ -74,7 +74,7 @@ def measure_indices(
     if minutes is None:
         minutes = minutes_spanned(beats)
     found = Indices({}, minutes, {})
-    for family in _FAMILIES:
+    for family in FAMILIES:
         if trace is not None and family.measure_trace is not None:
             terms = family.measure_trace(normal_beats(beats), trace)
         else:
