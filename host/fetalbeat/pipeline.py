@@ -10,9 +10,9 @@ from fetalbeat.core.beats import Beats, ends_s
 from fetalbeat.core.errors import InputError
 from fetalbeat.core.kinds import Kind, Unit
 from fetalbeat.core.parameters import flatten, override
-from fetalbeat.core.recording import Recording, watch
+from fetalbeat.core.recording import Recording, unhidden, watch
 from fetalbeat.core.stretch import between, cut, delayed, shifted
-from fetalbeat.formats import read_with_gates
+from fetalbeat.formats import read
 from fetalbeat.measures.analysis import Analysis
 from fetalbeat.measures.cautions import cautions
 from fetalbeat.measures.comparison import Comparison, compare_beats
@@ -64,11 +64,11 @@ def analyze(
         )
     else:
         name = fspath(source)
-        source = read_with_gates(source, kind=kind, channels=channels, rate_hz=rate_hz, unit=unit)
+        source = read(source, kind=kind, channels=channels, rate_hz=rate_hz, unit=unit)
 
     if isinstance(source, Recording):
         stretch = _stretch(name, source.duration_s, start_s, stop_s)
-        return _run_method(source, stretch, method, parameters or {}, progress)
+        return _run_method(unhidden(source), stretch, method, parameters or {}, progress)
     if method not in (None, "default") or parameters:
         raise InputError(
             f"{name}: this is a list of beats, to which no method applies. "

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fetalbeat import read
-from fetalbeat.formats import read_with_gates
+from fetalbeat.core.recording import unhidden
 from fetalbeat.formats.edf import board
 from tests.formats.samples import cut, noise, patch, refusal, replace_bytes, write_edf
 
@@ -105,7 +105,7 @@ def test_the_boards_recording_needs_no_options(tmp_path, gates):
     recording = read(path := write_edf(tmp_path / "live.edf", signals, notes))
     assert (recording.kind, recording.warnings) == ("doppler", ())
     assert recording.channels == ("Doppler",)
-    assert read_with_gates(path).channels == (*gates, "Doppler")
+    assert unhidden(recording).channels == (*gates, "Doppler")
     assert (recording.gaps, recording.marks) == (((1.5, 3.25),), ((4, "Mark"),))
     assert_array_equal(recording.samples()[:, -1], np.where(echo == -32768, np.nan, echo))
     for gate in gates:

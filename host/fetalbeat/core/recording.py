@@ -67,6 +67,8 @@ class Recording:
     """Those of the channels of an abdominal ECG that lie on the mother's chest."""
     columns: str = ""
     """Of a table: what each column was used as, and which were left out."""
+    _unhidden: tuple[tuple[str, ...], Source] | None = field(default=None, repr=False)
+    """All the channels and their source, if some are hidden."""
 
     def __post_init__(self) -> None:
         sampled = [kind for kind in get_args(Kind) if kind != "beats"]
@@ -135,7 +137,21 @@ def select_channels(recording: Recording, columns: Sequence[int]) -> Recording:
             yield block[:, list(columns)]
 
     names = tuple(recording.channels[column] for column in columns)
-    return replace(recording, channels=names, _source=source)
+    return replace(recording, channels=names, _source=source, _unhidden=None)
+
+
+def hiding_all_but(recording: Recording, name: str) -> Recording:
+    """Return the recording with one channel, and the others kept for `unhidden`."""
+    shown = select_channels(recording, [recording.channels.index(name)])
+    return replace(shown, _unhidden=(recording.channels, recording._source))
+
+
+def unhidden(recording: Recording) -> Recording:
+    """Return the recording with any channels that were hidden."""
+    if recording._unhidden is None:
+        return recording
+    channels, source = recording._unhidden
+    return replace(recording, channels=channels, _source=source, _unhidden=None)
 
 
 def watch(recording: Recording, progress: Callable[[float], None]) -> Recording:

@@ -52,6 +52,7 @@ def _moved(recording: Recording, by: int, length: int) -> Recording:
         recording,
         length=length,
         _source=source,
+        _unhidden=None,
         gaps=tuple(gap for gap in gaps if gap.start_s < gap.stop_s),
         marks=tuple(mark for mark in marks if 0 <= mark.time_s <= end_s),
         contractions=moved(recording.contractions),

@@ -10,15 +10,13 @@ from pathlib import Path
 from fetalbeat.core.arrays import Floats
 from fetalbeat.core.beats import Beats
 from fetalbeat.core.kinds import Kind, Unit
-from fetalbeat.core.recording import Recording, select_channels
+from fetalbeat.core.recording import Recording, hiding_all_but
 from fetalbeat.formats.catalogue import format_of, locate
 from fetalbeat.formats.edf.board import DOPPLER_LABEL, GATE_LABELS
 from fetalbeat.formats.folders import files_of, is_recording
 from fetalbeat.formats.request import Request
 
-__all__ = ["files_of", "is_recording", "read", "read_with_gates"]
-
-_ALL_GATES = (*GATE_LABELS, DOPPLER_LABEL)
+__all__ = ["files_of", "is_recording", "read"]
 
 
 def read(
@@ -35,21 +33,6 @@ def read(
     of a file that does not state it, and `unit` is that of a list of beats or a column of times.
     Bad input, and an option that does not apply to the file, raise `InputError`.
     """
-    content = read_with_gates(path, kind=kind, channels=channels, rate_hz=rate_hz, unit=unit)
-    if isinstance(content, Recording) and content.channels == _ALL_GATES and not channels:
-        return select_channels(content, [_ALL_GATES.index(DOPPLER_LABEL)])
-    return content
-
-
-def read_with_gates(
-    path: str | os.PathLike[str],
-    *,
-    kind: Kind | None = None,
-    channels: Sequence[str] | None = None,
-    rate_hz: float | None = None,
-    unit: Unit | None = None,
-) -> Recording | Beats:
-    """As `read`, which gives only the board's chosen signal, but with every gate for a method."""
     names = (channels,) if isinstance(channels, str) else tuple(map(str, channels or ()))
     request = Request(Path(path), kind, names, rate_hz, unit)
     with _refusing_unreadable(request):
@@ -64,7 +47,13 @@ def read_with_gates(
                 "an FHRMA trace, or a table saved as CSV."
             )
         content = found.read(request)
-    return content if isinstance(content, Beats) else _guarded(request, content)
+    if isinstance(content, Beats):
+        return content
+    recording = _guarded(request, content)
+    # Programs take the board's chosen signal from the first column. Methods get the gates too.
+    if recording.channels == (*GATE_LABELS, DOPPLER_LABEL) and not names:
+        return hiding_all_but(recording, DOPPLER_LABEL)
+    return recording
 
 
 def _check_file(request: Request) -> None:
