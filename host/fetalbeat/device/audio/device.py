@@ -140,6 +140,7 @@ class _Connection:
 
     def close(self) -> None:
         self._capture.close()
+        del self._converter  # soxr prints a page about leaks if a stream outlives the program
 
     def _add(self, arrived_s: float, block: Message) -> None:
         _, data, after_overflow = block

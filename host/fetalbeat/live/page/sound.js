@@ -1,7 +1,10 @@
 // Plays the Doppler sound as it arrives. Nothing is fetched or played until `start`.
 
-const LEAD_S = 0.15; // how far ahead each part is queued, so that a late one leaves no hole
-const LONGEST_LEAD_S = 0.6; // beyond this the sound lags the probe too much, and a part is dropped
+// Parts are queued this far ahead, so that a late one leaves no hole. After each hole it is more.
+const LEAST_LEAD_S = 0.1;
+const LEAD_STEP_S = 0.05;
+const MOST_LEAD_S = 0.5;
+const LONGEST_QUEUE_S = 0.8; // beyond this the sound lags the probe too much, and a part is dropped
 const LEAST_OUTPUT_HZ = 16000; // browsers refuse a context at the board's own rate
 const RETRY_MS = 500;
 
@@ -47,6 +50,7 @@ export class Speaker {
   async #play(context, input, repeats) {
     let nextSample = -1;
     let nextFrame = 0;
+    let leadS = LEAST_LEAD_S;
     while (this.#context === context) {
       let part;
       try {
@@ -58,9 +62,13 @@ export class Speaker {
       const isOld = nextSample < 0; // the first part only tells where the present is
       nextSample = part.first + part.samples.length;
       const { currentTime, sampleRate } = context;
-      const leadS = nextFrame / sampleRate - currentTime;
-      if (isOld || !part.samples.length || leadS > LONGEST_LEAD_S || this.#context !== context) continue;
-      if (leadS <= 0) nextFrame = Math.round((currentTime + LEAD_S) * sampleRate);
+      const queuedS = nextFrame / sampleRate - currentTime;
+      if (this.#context !== context) return;
+      if (isOld || !part.samples.length || queuedS > LONGEST_QUEUE_S) continue;
+      if (queuedS <= 0) {
+        leadS = Math.min(leadS + LEAD_STEP_S, MOST_LEAD_S);
+        nextFrame = Math.round((currentTime + leadS) * sampleRate);
+      }
       const buffer = new AudioBuffer({ length: part.samples.length * repeats, sampleRate });
       const frames = buffer.getChannelData(0);
       part.samples.forEach((value, at) => frames.fill(value / 32768, at * repeats, (at + 1) * repeats));
