@@ -15,9 +15,8 @@ import warnings
 from collections import Counter
 from pathlib import Path
 
-from fetalbeat import InputError
+from fetalbeat import InputError, Recording, read
 from fetalbeat.formats import files_of, is_recording
-from tests.formats.samples import read_whole
 
 MEMORY_BYTES = 1 << 30
 SECONDS_A_FILE = 20
@@ -61,7 +60,9 @@ def main(path, count):
         is_recording(path)
         files_of(path)
         try:
-            read_whole(path, **chance.choice(OPTIONS))
+            content = read(path, **chance.choice(OPTIONS))
+            if isinstance(content, Recording):
+                assert sum(map(len, content.blocks())) == content.length
             outcomes["read"] += 1
         except InputError:
             outcomes["refused"] += 1

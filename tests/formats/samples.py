@@ -3,10 +3,14 @@
 import struct
 
 import edfio
+import h5py
 import numpy as np
+import openpyxl
 import pytest
+from scipy.io import savemat
 
 from fetalbeat import InputError, read
+from tests.tools import module
 
 INTERVALS_MS = np.round(430 + 25 * np.sin(np.arange(60) / 3) + np.arange(60) % 7 * 1.3, 1)
 TIMES_S = np.round(0.782 + np.concatenate([[0], np.cumsum(INTERVALS_MS)]) / 1000, 4)
@@ -94,3 +98,56 @@ def replace_bytes(path, old, new):
 
 def cut(path, size):
     path.write_bytes(path.read_bytes()[:size])
+
+
+def write_xlsx(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def write_xls(path, **sheets):
+    book = module("xlwt").Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for line, row in enumerate(rows):
+            for at, cell in enumerate(row):
+                sheet.write(line, at, cell)
+    book.save(path)
+    return path
+
+
+def write_mat(path, version, **variables):
+    """A dict is a structure, and a list of texts a cell array. v7 is v5 with compression."""
+    if version == "7.3":
+        with h5py.File(path, "w", userblock_size=512) as root:
+            _write_hdf5(root, variables)
+        patch(path, 0, b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    else:
+        cells = {
+            name: np.array(value, dtype=object)
+            for name, value in variables.items()
+            if isinstance(value, list)
+        }
+        form = "4" if version == "4" else "5"
+        savemat(path, variables | cells, False, form, do_compression=version == "7")
+    return path
+
+
+def _write_hdf5(group, variables):
+    for name, value in variables.items():
+        if isinstance(value, dict):
+            _write_hdf5(group.create_group(name), value)
+        elif isinstance(value, list):
+            _write_hdf5(texts := group.file.require_group("#refs#"), {text: text for text in value})
+            group[name] = np.array([[texts[text].ref] for text in value], dtype=h5py.ref_dtype)
+        elif isinstance(value, str):
+            group[name] = np.array([[ord(letter)] for letter in value], dtype=np.uint16)
+            group[name].attrs["MATLAB_class"] = np.bytes_("char")
+        else:
+            group.create_dataset(name, data=np.atleast_2d(value).T, compression="gzip")

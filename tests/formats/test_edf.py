@@ -141,3 +141,24 @@ def test_an_absurd_header_is_refused(edf, position, field, cause):
 )
 def test_options_that_do_not_apply_are_refused(edf, options, flag):
     assert flag in refusal(edf, **options)
+
+
+def test_bdf_agrees_with_edfio(tmp_path):
+    scalp = edfio.BdfSignal(np.random.default_rng(1).normal(30, 50, 5000), 500, label="Scalp")
+    kick = edfio.EdfAnnotation(2.5, None, "kick")
+    edfio.Bdf([scalp], annotations=[kick]).write(path := tmp_path / "a.bdf")
+    recording = read(path)
+    assert (recording.rate_hz, recording.marks, recording.warnings) == (500, ((2.5, "kick"),), ())
+    assert_allclose(recording.samples(0.7)[:, 0], scalp.data[350:], atol=1e-9)
+
+
+def test_the_version_may_be_padded_with_zeros(edf):
+    patch(edf, 1, bytes(7))
+    assert_array_equal(read(edf).samples(), LEADS)
+
+
+def test_a_named_channel_is_read_from_a_file_with_too_many(tmp_path):
+    signals = {f"Aux{at}": (np.zeros(6), 1, "") for at in range(70)}
+    path = write_edf(tmp_path / "wide.edf", signals | {"FECG": (LEADS[:, 0], 1000, "uV")})
+    assert "--channel" in refusal(path)
+    assert_array_equal(read(path, channels=["FECG"]).samples(), LEADS[:, :1])

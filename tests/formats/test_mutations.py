@@ -1,7 +1,9 @@
 import os
 import subprocess
 import sys
+from functools import partial
 
+import edfio
 import numpy as np
 import pytest
 import soundfile
@@ -18,12 +20,16 @@ from tests.formats.samples import (
     replace_bytes,
     write_edf,
     write_fhrma,
+    write_mat,
     write_rows,
     write_wfdb,
+    write_xls,
+    write_xlsx,
 )
 
 COUNT = os.environ.get("FETALBEAT_MUTATIONS", "120")
 ROWS = np.arange(240)
+SHEET = [("time", "FHR"), *zip((ROWS / 4).tolist(), TRACE_BPM.tolist(), strict=True)]
 
 
 def audio(path):
@@ -58,6 +64,23 @@ MAKERS = {
         path, "", [f"9:00:{at // 4:02}" for at in ROWS], TRACE_BPM
     ),
     "beats.csv": lambda path: beats_csv.write(Beats.from_times(TIMES_S), path),
+    "a.bdf": lambda path: edfio.Bdf([edfio.BdfSignal(noise(400)[:, 0], 100, label="FSE")]).write(
+        path
+    ),
+    "a.xlsx": lambda path: write_xlsx(path, trace=SHEET),
+    "a.xls": lambda path: write_xls(path, trace=SHEET),
+    **{
+        f"v{version}.mat": partial(write_mat, version=version, fhr=TRACE_BPM, fs=4, note="ab")
+        for version in ("4", "5", "7", "7.3")
+    },
+    "long.csv": lambda path: write_rows(
+        path,
+        "Sample rate: 4 Hz\nid,signal,value,valid",
+        [7] * 240,
+        ["FHR", "MHR"] * 120,
+        TRACE_BPM,
+        ROWS % 9 > 0,
+    ),
     "times.txt": lambda path: write_rows(path, "", TIMES_S),
     "intervals.txt": lambda path: write_rows(path, "RR", INTERVALS_MS),
 }

@@ -1,7 +1,10 @@
 """What holds for every format: paths that are no recording, folders, memory, the public data."""
 
+import gzip
 import io
 import os
+import subprocess
+import sys
 import tracemalloc
 import zipfile
 from collections import Counter
@@ -42,9 +45,13 @@ def zipped():
         (bytes(5000), "not a recording"),
         (np.random.default_rng(1).bytes(5000), "not a recording"),
         (zipped(), "saved as CSV"),
+        (gzip.compress(b"430\n440\n"), "Unpack it"),
+        (b"[Params]\r\nVersion=106\r\n\r\n[HRData]\r\n431\r\n433\r\n", "Polar HRM"),
+        (b"\x93NUMPY\1\0" + bytes(100), "from_samples"),
+        (b"event,start_s,stop_s,size,note\nmark,1,1,,a\nmark,1.5,1.5,,b\n", "beats.csv"),
         (b"RIFF\0\0\0\0WAVEnonsense", "cannot be decoded"),
     ],
-    ids=range(8),
+    ids=range(12),
 )
 def test_a_file_that_is_no_recording_gets_one_message(tmp_path, capfd, content, cause):
     (path := tmp_path / "thing.wav").write_bytes(content)
@@ -159,3 +166,18 @@ def test_public_annotations_agree_with_the_wfdb_package(wfdb, data):
     for path in paths:
         samples = wfdb.rdann(str(path.with_suffix("")), path.suffix[1:]).sample
         assert_array_equal(read(path).time_s, samples[:-1] / 1000)
+
+
+def test_the_usual_formats_load_no_slow_library(tmp_path):
+    soundfile.write(tmp_path / "a.wav", np.zeros(100), 8000)
+    write_edf(tmp_path / "a.edf", {"Scalp": (np.zeros(100), 100, "uV")})
+    write_wfdb(tmp_path, noise(500, 2), ["AECG1", "AECG2"])
+    write_rows(tmp_path / "a.csv", "time,FHR", np.arange(240) / 4, TRACE_BPM)
+    script = (
+        "import sys, fetalbeat\n"
+        "for path in sys.argv[1:]: fetalbeat.read(path).samples()\n"
+        "print(*{'scipy', 'pandas', 'h5py', 'python_calamine'} & set(sys.modules))"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-c", script, *tmp_path.iterdir()]).split() == []
+    )

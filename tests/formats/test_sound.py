@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from fetalbeat import read
 from tests.formats.samples import cut, noise, patch, read_whole, refusal, replace_bytes
+from tests.tools import program
 
 RATE_HZ = 8000
 SOUND = noise(4 * RATE_HZ, 2) / 32768
@@ -150,11 +150,14 @@ def test_without_ffmpeg_an_m4a_gets_the_command_that_converts_it(tmp_path, monke
     assert f"ffmpeg -i '{path}' " in refusal(path)
 
 
-@pytest.mark.skipif(not shutil.which("ffmpeg"), reason="ffmpeg is not installed")
+def converted(source, name, *options):
+    path = source.with_name(name)
+    subprocess.run([program("ffmpeg"), "-v", "error", "-i", source, *options, path], check=True)
+    return path
+
+
 def test_an_m4a_is_read_through_ffmpeg(wav, capfd):
-    path = wav.with_name("-a:b.m4a")
-    lossless = ["-c:a", "alac", "-movflags", "faststart"]
-    subprocess.run(["ffmpeg", "-v", "error", "-i", wav, *lossless, path], check=True)
+    path = converted(wav, "-a:b.m4a", "-c:a", "alac", "-movflags", "faststart")
     assert read(path).warnings == ()
     assert_array_equal(read(path).samples(), SOUND)
     assert_array_equal(read(path).samples(1.5, 2), SOUND[12000:16000])
@@ -163,3 +166,47 @@ def test_an_m4a_is_read_through_ffmpeg(wav, capfd):
     cut(path, 100)
     assert "no sound" in refusal(path)
     assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "codec"),
+    [("a.avi", "pcm_s16le"), ("a.caf", "alac"), ("a.oga", "flac"), ("a.tta", "tta")],
+)
+def test_whatever_ffmpeg_decodes_is_read(wav, name, codec):
+    path = converted(wav, name, "-c:a", codec).rename(wav.with_name("nameless"))
+    recording = read(path)
+    assert recording.warnings == ()
+    assert_array_equal(recording.samples(), SOUND)
+
+
+def test_aac_may_start_with_a_tag(wav):
+    path = converted(wav, "a.aac", "-write_id3v2", "1", "-metadata", "title=visit")
+    assert path.read_bytes().startswith(b"ID3")
+    assert read_whole(path).duration_s == pytest.approx(4, abs=0.3)
+
+
+@pytest.mark.parametrize(("name", "codec"), [("a.m4a", "alac"), ("a.mkv", "pcm_s16le")])
+def test_a_hole_in_the_sound_is_a_gap(tmp_path, name, codec):
+    sound = noise(30 * 4096) / 32768
+    soundfile.write(wav := tmp_path / "a.wav", sound, RATE_HZ, "PCM_16")
+    holed = "asetnsamples=4096,aselect='not(between(n,5,9))'"
+    recording = read(converted(wav, name, "-af", holed, "-c:a", codec))
+    sound[5 * 4096 : 10 * 4096] = np.nan
+    assert recording.gaps == ((2.56, 5.12),)
+    assert "2.56 s" in recording.warnings[0]
+    assert_array_equal(recording.samples(), sound)
+    assert_array_equal(recording.samples(3, 6), sound[24000:48000])
+
+
+def test_a_playlist_is_not_followed(wav):
+    program("ffmpeg")
+    (path := wav.with_name("list.ffconcat")).write_bytes(
+        b"ffconcat version 1.0\nfile clip.wav\n#" + b"\1" * 99
+    )
+    assert "not a recording" in refusal(path)
+
+
+def test_one_channel_of_many_may_be_named(tmp_path):
+    sound = noise(100, 70) / 32768
+    soundfile.write(path := tmp_path / "wide.wav", sound, RATE_HZ)
+    assert_array_equal(read(path, channels=["70"]).samples(), sound[:, 69:])

@@ -36,6 +36,9 @@ def test_rounded_times_give_the_exact_rate(path, rate_hz, decimals):
     [
         ("time", ROWS * 250),
         ("Time (ms)", ROWS * 250),
+        ("time_us", ROWS * 250_000),
+        ("time [ns]", ROWS * 250_000_000),
+        ("time", [f"{(59 + (at >= 120)) % 60}:{(30 + at / 4) % 60:04.1f}" for at in ROWS]),
         ("minutes", np.round(ROWS / 240, 4)),
         ("time_s", ROWS // 4),
         ("time", np.round(ROWS / 4, 1)),
@@ -143,3 +146,53 @@ def test_units_in_the_cells_say_what_a_column_holds(path):
 def test_a_row_of_dashes_under_the_header_is_no_sample(path):
     recording = read(write_rows(path, "time,FHR\n-,-", ROWS / 4, TRACE_BPM))
     assert_array_equal(recording.samples()[:, 0], TRACE_BPM)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ROWS,
+        ROWS // 4 + ROWS % 4 / 1000,
+        ROWS % 100 / 4,
+        ROWS * 0,
+        np.where(ROWS == 9, np.nan, ROWS / 4),
+    ],
+    ids=["row numbers", "bursts", "restarts", "stuck", "one missing"],
+)
+def test_the_option_overrules_the_times_with_a_warning(path, times):
+    recording = read(write_rows(path, "seconds,FHR", times, TRACE_BPM), rate_hz=4)
+    assert (recording.rate_hz, recording.gaps) == (4, ())
+    assert_array_equal(recording.samples()[:, 0], TRACE_BPM)
+    assert "were not used" in recording.warnings[0]
+
+
+def test_times_that_agree_with_the_option_keep_their_gaps(path):
+    recording = read(write_rows(path, "time,FHR", (ROWS + (ROWS > 99)) / 4, TRACE_BPM), rate_hz=4)
+    assert (recording.gaps, recording.warnings) == (((25, 25.25),), ())
+
+
+def test_stamps_of_packets_give_no_rate_but_show_a_long_break(path):
+    rows = np.arange(4000)
+    times_s = rows // 20 * 0.04 + rows % 20 / 1e4 + 30 * (rows >= 2000)
+    write_rows(path, "time (s),FECG", times_s, noise(4000)[:, 0])
+    assert "--rate" in refusal(path)
+    (gap,) = read(path, rate_hz=500).gaps
+    assert gap == pytest.approx((4, 34), abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "stamp"), [(512, "%H:%M:%S"), (500, "%H:%M:%S"), (4, "%d/%m/%Y %H:%M")]
+)
+def test_times_that_many_rows_share_give_the_exact_rate(path, rate_hz, stamp):
+    start = datetime(2024, 3, 1, 10, 15, 20, 300_000)
+    stamps = [(start + timedelta(seconds=at / rate_hz)).strftime(stamp) for at in range(4000)]
+    label = "FHR" if rate_hz == 4 else "FECG"
+    assert read(write_rows(path, f"time,{label}", stamps, [140] * 4000)).rate_hz == rate_hz
+
+
+def test_a_counter_that_starts_again_shows_lost_rows(path):
+    rows = np.delete(np.arange(1000), [700, 701])
+    recording = read(
+        write_rows(path, "Sample Index,FECG", rows % 256, noise(998)[:, 0]), rate_hz=500
+    )
+    assert (recording.gaps, recording.warnings) == (((1.4, 1.404),), ())

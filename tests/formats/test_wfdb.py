@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fetalbeat import read
+from fetalbeat.formats import files_of, is_recording
 from tests.formats.samples import cut, noise, refusal, replace_bytes, write_wfdb
 
 LEADS = noise(3001, 2)
@@ -141,3 +142,89 @@ def test_doubled_beats_and_a_missing_end_are_warned_of(tmp_path):
 def test_annotations_over_48_hours_are_refused(tmp_path):
     path = write_words(tmp_path / "a.qrs", beat(300), 59 << 10, 0x7000, 0, beat(1), 0)
     assert "48 hours" in refusal(path, rate_hz=1000)
+
+
+@pytest.mark.parametrize("code", [8, 16, 24, 32, 61, 80, 160, 212, 310, 311])
+def test_any_bytes_are_decoded_as_by_the_wfdb_package(wfdb, tmp_path, code):
+    data = np.random.default_rng(code).integers(0, 256, 7200, dtype=np.uint8)
+    if code in (310, 311):
+        data &= np.tile(
+            np.array([254, 255, 254, 255] if code == 310 else [255, 255, 255, 63], "u1"), 1800
+        )
+    (tmp_path / "rec.dat").write_bytes(b"prolog" + data.tobytes())
+    lines = [f"rec.dat {code}+6 2.5(-7)/uV 12 3 {at} 0 0 Abd{at}\n" for at in range(5)]
+    (tmp_path / "rec.hea").write_text("rec 5 100 360\n" + "".join(lines))
+    expected = wfdb.rdrecord(str(tmp_path / "rec")).p_signal
+    assert_allclose(read(tmp_path / "rec").samples(), expected)
+    assert_allclose(read(tmp_path / "rec").samples(1.01, 2.5), expected[101:250])
+
+
+def test_differences_add_up_across_a_long_record(tmp_path):
+    steps = np.random.default_rng(8).integers(-128, 128, 1_200_000, dtype=np.int8)
+    steps.tofile(tmp_path / "rec.dat")
+    (tmp_path / "rec.hea").write_text("rec 1 1e3\nrec.dat 8 1 8 0 40 0 0 FECG\n")
+    assert_array_equal(read(tmp_path / "rec").samples(500)[:, 0], 40 + steps.cumsum()[500_000:])
+
+
+def test_a_skewed_signal_is_moved_back(header):
+    replace_bytes(header, b"16 4/uV 16 0 0 0 0 AECG2", b"16:3 4/uV 16 0 0 0 0 AECG2")
+    assert_array_equal(read(header).samples()[:, 1], [*LEADS[3:, 1], *[np.nan] * 3])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warnings"),
+    [
+        (b" 3001", b" 3001 2011", 1),
+        (b" 3001", b" 3001 17-Mar-2021 08:30:00", 1),
+        (b" 3001", b" 3001 8:30:00.5 17/03/2021", 0),
+        (b" 1000 ", b" 1e3 ", 0),
+        (b"rec", b"export/rec", 0),
+        (b"rec.dat", b"C:\\data\\rec.dat", 0),
+    ],
+)
+def test_a_header_that_strays_from_the_specification_is_read(header, old, new, warnings):
+    replace_bytes(header, old, new)
+    for name in ("rec.hea", "rec.dat"):
+        recording = read(header.with_name(name))
+        assert (recording.rate_hz, len(recording.warnings)) == (1000, warnings)
+        assert_array_equal(recording.samples(), LEADS)
+
+
+def test_segments_are_joined_by_their_labels_and_keep_their_gaps(tmp_path):
+    write_wfdb(tmp_path, LEADS[:1000], ["AECG1", "AECG2"], name="rec_1")
+    write_wfdb(tmp_path, LEADS[1500:, 1:], ["AECG2"], name="rec_2")
+    layout = "".join(f"~ 0 4/uV 16 0 0 0 0 AECG{at}\n" for at in (1, 2))
+    (tmp_path / "rec_0.hea").write_text("rec_0 2 1000 0\n" + layout)
+    (path := tmp_path / "rec.hea").write_text(
+        "rec/4 2 1000 3001\nrec_0 0\nrec_1 1000\n~ 500\nrec_2 1501\n"
+    )
+    expected = LEADS.copy()
+    expected[1000:1500] = expected[1500:, 0] = np.nan
+    recording = read(path)
+    assert (recording.gaps, recording.warnings) == (((1, 1.5),), ())
+    assert_array_equal(recording.samples(), expected)
+    assert_array_equal(recording.samples(0.9, 1.7), expected[900:1700])
+    assert list(filter(is_recording, tmp_path.iterdir())) == [path]
+    assert set(files_of(path)) == set(tmp_path.iterdir())
+    (tmp_path / "rec_2.hea").unlink()
+    assert "segment rec_2" in refusal(path)
+
+
+def test_two_hearts_on_two_annotation_channels_are_not_merged(wfdb, tmp_path):
+    rows = sorted(
+        [(at, 1) for at in range(300, 20_000, 430)] + [(at, 0) for at in range(5, 20_000, 770)]
+    )
+    samples, channels = np.array(rows).T
+    wfdb.wrann(
+        "a", "qrs", samples, ["N"] * len(rows), chan=channels, fs=1000, write_dir=str(tmp_path)
+    )
+    beats = read(tmp_path / "a.qrs")
+    assert_allclose(beats.interval_ms, 430)
+    assert "Channel 1" in beats.warnings[0]
+    assert_allclose(read(tmp_path / "a.qrs", channels=["0"]).interval_ms, 770)
+
+
+def test_one_heart_may_move_to_another_annotation_channel(wfdb, tmp_path):
+    samples, channels = 430 * np.arange(1, 41), np.repeat([0, 1, 0], [10, 10, 20])
+    wfdb.wrann("a", "qrs", samples, ["N"] * 40, chan=channels, fs=1000, write_dir=str(tmp_path))
+    assert_allclose(read(tmp_path / "a.qrs").interval_ms, [430] * 39)

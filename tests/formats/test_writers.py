@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -80,3 +82,28 @@ def test_a_failed_write_leaves_nothing_behind(tmp_path, write):
     with pytest.raises(InputError, match="cannot be written"):
         write(BEATS, tmp_path / "taken")
     assert [path.name for path in tmp_path.rglob("*")] == ["taken"]
+
+
+@pytest.mark.parametrize(
+    ("name", "write"),
+    [
+        ("beats.csv", beats_csv.write),
+        ("intervals.txt", interval_list.write),
+        ("a.qrs", wfdb_annotations.write),
+    ],
+)
+@pytest.mark.parametrize("intervals_ms", [[430, 201, 430, 1490, 430], [205, 204], [1480, 1500]])
+def test_a_valid_interval_is_valid_when_read_back_at_any_rate(tmp_path, name, write, intervals_ms):
+    beats = Beats.from_intervals(intervals_ms)
+    assert not beats.valid.all()
+    write(replace(beats, valid=[True] * len(beats)), tmp_path / name)
+    again = read(tmp_path / name)
+    assert_allclose(again.interval_ms[again.valid], intervals_ms)
+
+
+def test_in_a_users_list_only_a_steady_run_is_valid_outside_the_usual_range(tmp_path):
+    intervals_ms = [430, 1300, 430, *[220, 222] * 3, 430, 220]
+    (path := tmp_path / "own.csv").write_text(
+        "RR (ms),valid\n" + "".join(f"{each},1\n" for each in intervals_ms)
+    )
+    assert np.flatnonzero(~read(path).valid).tolist() == [1, 10]

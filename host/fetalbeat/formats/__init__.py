@@ -44,7 +44,7 @@ def read(
             raise request.error(
                 "is not a recording in a known format. "
                 f"{hint if request.path.suffix.lower() == '.dat' else 'Give'} audio, EDF, WFDB, "
-                "an FHRMA trace, or a table saved as CSV."
+                "an FHRMA trace, a MATLAB file, a workbook, or a table saved as CSV."
             )
         content = found.read(request)
     if isinstance(content, Beats):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fetalbeat.core.beats import Beats
 from fetalbeat.core.recording import Recording
-from fetalbeat.formats import beats_csv, fhrma, interval_list, table
+from fetalbeat.formats import beats_csv, fhrma, interval_list, matlab, table, unread, workbook
 from fetalbeat.formats.edf import reader as edf
 from fetalbeat.formats.request import Request
 from fetalbeat.formats.sound import ffmpeg, libsndfile
@@ -29,7 +29,10 @@ class Format(NamedTuple):
 FORMATS = (
     Format(edf.recognises, edf.read),
     Format(wfdb_record.recognises, wfdb_record.read),
+    Format(matlab.recognises, matlab.read),
+    Format(workbook.recognises, workbook.read),
     Format(libsndfile.recognises, libsndfile.read),
+    Format(unread.recognises, unread.refuse),
     Format(wfdb_annotations.recognises, wfdb_annotations.read),
     Format(fhrma.recognises, fhrma.read),
     Format(libsndfile.is_untagged_mp3, libsndfile.read),
@@ -37,6 +40,7 @@ FORMATS = (
     Format(beats_csv.is_empty, beats_csv.read_empty),
     Format(interval_list.recognises, interval_list.read),
     Format(table.recognises, table.read),
+    Format(ffmpeg.recognises_by_probing, ffmpeg.read),
 )
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fetalbeat.core.errors import InputError
-from fetalbeat.formats import beats_csv, fhrma, table
+from fetalbeat.formats import beats_csv, fhrma, table, unread, workbook
 from fetalbeat.formats.catalogue import format_of, locate
 from fetalbeat.formats.labels import SIGNAL_ROLES
 from fetalbeat.formats.request import Request
@@ -14,9 +14,11 @@ from fetalbeat.formats.wfdb.header import Header, stems_of
 
 # A file with such a name was meant as a recording, so if it is broken the user should hear of it.
 _RECORDING_SUFFIXES = (
-    *(".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a", ".aac", ".edf", ".hea"),
+    *(".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a", ".aac", ".edf", ".bdf", ".hea"),
+    *(".acq", ".adicht", ".hrm", ".gdf"),
     *fhrma.RATE_LABELS,
 )
+_NO_INPUTS = (wfdb_annotations.read, beats_csv.read_empty, unread.refuse)
 # PhysioNet's lists of record names, which may be rising numbers.
 _INDEX_NAMES = ("RECORDS", "ANNOTATORS")
 
@@ -32,12 +34,15 @@ def is_recording(path: Path) -> bool:
     meant = path.suffix.lower() in _RECORDING_SUFFIXES
     try:
         found = format_of(path)
-        if found is None or found.read in (wfdb_annotations.read, beats_csv.read_empty):
+        if found is None or found.read in _NO_INPUTS:
             return meant
         if found.read is wfdb_record.read:
-            return Header.at(path) is not None
+            header = Header.at(path)
+            return header is not None and not header.is_segment()
         if found.read is table.read:
             return meant or _is_input_table(path, table.judge(Request(path))[1])
+        if found.read is workbook.read:
+            return any(_is_input_table(path, each) for each in workbook.layouts(Request(path)))
     except (OSError, InputError):
         return meant or path.suffix.lower() in (".csv", ".tsv")
     return True
@@ -46,9 +51,7 @@ def is_recording(path: Path) -> bool:
 def files_of(path: Path) -> list[Path]:
     """Return the files that make up a recording: itself, or a WFDB header and its signal files."""
     header = wfdb_record.header_of(locate(path))
-    if header is None:
-        return [path]
-    return [header.path, *header.signal_files().values()]
+    return [path] if header is None else header.files()
 
 
 def _is_input_table(path: Path, layout: Layout | None) -> bool:

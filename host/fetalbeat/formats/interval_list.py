@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbeat.core.beats import Beats
+from fetalbeat.core.beats import FASTEST_MS, SLOWEST_MS, Beats
 from fetalbeat.core.files import write_text
 from fetalbeat.formats.limits import MOST_BEAT_FILE_BYTES, check_limits
 from fetalbeat.formats.request import Request
@@ -36,7 +36,10 @@ def read(request: Request) -> Beats:
     intervals_ms = np.array(request.path.read_bytes().split(), dtype=np.float64)
     check_limits(request, duration_s=intervals_ms.sum() / 1000)
     warning = "This list cannot show holes, so differences are taken across any. Prefer beats.csv."
-    return replace(Beats.from_intervals(intervals_ms), warnings=(warning,))
+    beats = Beats.from_intervals(intervals_ms)
+    # Only valid intervals are written. A list with one that no method gives is the user's own.
+    written = np.all((intervals_ms >= FASTEST_MS) & (intervals_ms <= SLOWEST_MS))
+    return replace(beats, valid=beats.valid | written, warnings=(warning,))
 
 
 def write(beats: Beats, path: Path) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fetalbeat.core.recording import Gap, Mark
 from fetalbeat.formats.edf.board import GAP_TEXT
-from fetalbeat.formats.edf.header import SAMPLE_BYTES, Header
+from fetalbeat.formats.edf.header import Header
 from fetalbeat.formats.request import Request
 
 # An onset, perhaps a duration, and texts that each end in byte 20.
@@ -69,8 +69,8 @@ def _record_texts(request: Request, header: Header) -> Iterator[bytes]:
             start = header.data_offset + record * header.record_bytes
             parts = []
             for signal in signals:
-                file.seek(start + signal.first * SAMPLE_BYTES)
-                parts.append(file.read(signal.count * SAMPLE_BYTES).rstrip(b"\0"))
+                file.seek(start + signal.first * header.sample_bytes)
+                parts.append(file.read(signal.count * header.sample_bytes).rstrip(b"\0"))
             yield b"\0".join(parts)
 
 

@@ -1,4 +1,7 @@
-"""The header of an EDF or EDF+ file (Kemp et al. 1992; Kemp and Olivan 2003)."""
+"""The header of an EDF or EDF+ file (Kemp et al. 1992; Kemp and Olivan 2003).
+
+BioSemi's BDF is the same with samples of three bytes.
+"""
 
 import math
 import re
@@ -8,7 +11,7 @@ from itertools import accumulate
 from fetalbeat.formats.limits import check_limits
 from fetalbeat.formats.request import Request
 
-SAMPLE_BYTES = 2
+BDF_MARK = b"\xffBIOSEMI"
 _PART_BYTES = 256  # the fixed part, and each signal's part
 
 # Each field is stored for all signals before the next field begins.
@@ -37,7 +40,7 @@ class Signal:
     @property
     def holds_annotations(self) -> bool:
         """Whether it is text and not samples."""
-        return self.label == "EDF Annotations"
+        return self.label in ("EDF Annotations", "BDF Annotations")
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Header:
     """The layout of a file."""
 
     signals: list[Signal]
+    sample_bytes: int
     discontinuous: bool
     record_s: float
     records: int
@@ -69,7 +73,8 @@ def read_header(request: Request) -> Header:
     record_s = _number(fixed[244:252])
     if not record_s > 0:
         raise _damaged(request, "duration of a record", fixed[244:252])
-    record_bytes = SAMPLE_BYTES * sum(signal.count for signal in signals)
+    sample_bytes = 3 if fixed.encode("latin-1").startswith(BDF_MARK) else 2
+    record_bytes = sample_bytes * sum(signal.count for signal in signals)
     data_offset = (count + 1) * _PART_BYTES
     if _number(fixed[184:192]) != data_offset:
         raise _damaged(request, "size of the header", fixed[184:192])
@@ -93,8 +98,10 @@ def read_header(request: Request) -> Header:
         )
     if not re.fullmatch(r"(0[1-9]|[12]\d|3[01])\.(0[1-9]|1[0-2])\.(\d\d|yy)", fixed[168:176]):
         warnings.append(f"The start date, {fixed[168:176]!r}, is no date. No result depends on it.")
-    discontinuous = fixed[192:197] == "EDF+D"
-    return Header(signals, discontinuous, record_s, records, record_bytes, data_offset, warnings)
+    discontinuous = fixed[192:197] in ("EDF+D", "BDF+D")
+    return Header(
+        signals, sample_bytes, discontinuous, record_s, records, record_bytes, data_offset, warnings
+    )
 
 
 def _signals(request: Request, described: str, count: int) -> list[Signal]:
@@ -103,7 +110,7 @@ def _signals(request: Request, described: str, count: int) -> list[Signal]:
     first = 0
     for number in range(count):
         fields = {
-            name: described[starts[name] * count + number * width :][:width].strip(" \0")
+            name: _field(described, starts[name] * count + number * width, width)
             for name, width in _SIGNAL_FIELDS.items()
         }
         samples = _whole(request, fields["samples a record"], "number of samples in a record")
@@ -113,12 +120,16 @@ def _signals(request: Request, described: str, count: int) -> list[Signal]:
     return signals
 
 
+def _field(text: str, start: int, width: int) -> str:
+    return text[start : start + width].strip(" \0")
+
+
 def _scale(fields: dict[str, str]) -> tuple[float, float] | None:
     low, high = _number(fields["physical minimum"]), _number(fields["physical maximum"])
     least, most = _number(fields["digital minimum"]), _number(fields["digital maximum"])
     gain = (high - low) / (most - least) if most > least else math.nan
     offset = low - gain * least
-    return (gain, offset) if gain and math.isfinite(abs(gain) * 2**16 + abs(offset)) else None
+    return (gain, offset) if gain and math.isfinite(abs(gain) * 2**24 + abs(offset)) else None
 
 
 def _number(field: str) -> float:

@@ -1,4 +1,4 @@
-"""EDF and EDF+, continuous or not, which includes the board's own recording.
+"""EDF, EDF+ and BDF, continuous or not, which includes the board's own recording.
 
 edfio is not used to read: it maps the whole file into memory, and does not tell when each record
 of a discontinuous file starts. The tests hold this reader against edfio and EDFlib.
@@ -15,7 +15,8 @@ from fetalbeat.core.recording import Gap, Recording
 from fetalbeat.formats.assembly import assemble
 from fetalbeat.formats.channels import Channel
 from fetalbeat.formats.edf.annotations import read_annotations
-from fetalbeat.formats.edf.header import SAMPLE_BYTES, Header, Signal, read_header
+from fetalbeat.formats.edf.header import BDF_MARK, Header, Signal, read_header
+from fetalbeat.formats.integers import little_endian
 from fetalbeat.formats.limits import check_limits
 from fetalbeat.formats.request import Request
 from fetalbeat.formats.runs import Runs
@@ -25,11 +26,13 @@ _READ_BYTES = 1 << 22
 
 def recognises(path: Path, head: bytes) -> bool:
     """EDF starts with its version, and has no line break where a table would."""
-    return re.match(rb"0 {7}[^\r\n]{160}", head) is not None
+    return (
+        head.startswith(BDF_MARK) or re.match(rb"0[ \0]{7}[^\r\n]{160}.{16} *\d", head) is not None
+    )
 
 
 def read(request: Request) -> Recording:
-    """Open an EDF or EDF+ file."""
+    """Open an EDF, EDF+ or BDF file."""
     request.refuse("--rate", "--unit", because="an EDF file states its own sample rates")
     header = read_header(request)
     notes = read_annotations(request, header)
@@ -101,7 +104,7 @@ def _merged(gaps: Sequence[Gap], duration_s: float) -> list[Gap]:
 def _stored(path: Path, header: Header, signals: list[Signal], first: int, end: int) -> Floats:
     """Return stored samples of signals that share a rate, in physical units."""
     count = signals[0].count
-    width = header.record_bytes // SAMPLE_BYTES
+    width = header.record_bytes // header.sample_bytes
     values = np.empty((end - first, len(signals)))
     at = first
     while at < end:
@@ -109,10 +112,10 @@ def _stored(path: Path, header: Header, signals: list[Signal], first: int, end: 
         records = min(max(1, _READ_BYTES // header.record_bytes), -(-end // count) - record)
         offset = header.data_offset + record * header.record_bytes
         # Mapped a few records at a time, so that the pages do not pile up in memory.
-        mapped = np.memmap(path, "<i2", "r", offset, (records, width))
+        mapped = np.memmap(path, np.uint8, "r", offset, (records, width, header.sample_bytes))
         taken = min(records * count - skip, end - at)
         for column, signal in enumerate(signals):
-            digital = mapped[:, signal.first : signal.first + count].reshape(-1)
+            digital = little_endian(mapped[:, signal.first : signal.first + count]).reshape(-1)
             gain, zero = signal.scale or (np.nan, np.nan)
             values[at - first :][:taken, column] = digital[skip : skip + taken] * gain + zero
         at += taken

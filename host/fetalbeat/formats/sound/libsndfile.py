@@ -10,9 +10,11 @@ from pathlib import Path
 import soundfile
 
 from fetalbeat.core.arrays import Floats
+from fetalbeat.core.errors import InputError
 from fetalbeat.core.recording import Recording
 from fetalbeat.formats.limits import check_limits
 from fetalbeat.formats.request import Request
+from fetalbeat.formats.sound import ffmpeg
 from fetalbeat.formats.sound.decoded import Sound, as_recording, check_options
 from fetalbeat.formats.sound.repairs import Repair, RepairedFile, find_repair
 
@@ -46,13 +48,20 @@ def is_untagged_mp3(path: Path, head: bytes) -> bool:
 
 
 def read(request: Request) -> Recording:
-    """Open an audio file."""
+    """Open an audio file. ffmpeg is tried on one whose codec libsndfile does not know."""
     check_options(request)
     path = request.path.absolute()
     repair = find_repair(path)
-    with _opened(request, path, repair) as decoder:
-        rate_hz, channels, claimed = decoder.samplerate, decoder.channels, decoder.frames
-        claimed_share = _claimed_share(decoder, repair)
+    if repair.is_foreign:
+        return ffmpeg.read(request)
+    try:
+        with _opened(request, path, repair) as decoder:
+            rate_hz, channels, claimed = decoder.samplerate, decoder.channels, decoder.frames
+            claimed_share = _claimed_share(decoder, repair)
+    except InputError:
+        if ffmpeg.finds_sound(path):
+            return ffmpeg.read(request)
+        raise
     if claimed >= _UNKNOWN_LENGTH or repair.hides_length:
         claimed = None
     check_limits(request, rate_hz=rate_hz, channels=channels, duration_s=(claimed or 0) / rate_hz)
@@ -127,13 +136,20 @@ def _opened(request: Request, path: Path, repair: Repair) -> Iterator[_Decoder]:
         except soundfile.LibsndfileError as error:
             raise request.error(
                 f"is audio that cannot be decoded ({error.error_string.rstrip('.')}). "
-                "Copy it again, or save it as WAV from an audio editor."
+                "Copy it again, or save it as WAV from an audio editor. ffmpeg, if it is "
+                "installed, is used for further codecs."
             ) from error
 
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Shut standard error for a moment: the MP3 decoder writes its remarks straight to it."""
+    """Shut standard error for a moment: the MP3 decoder writes its remarks straight to it.
+
+    Not on Windows, where a thread that draws on the console meanwhile would get an error.
+    """
+    if os.name == "nt":
+        yield
+        return
     with _stderr_lock, Path(os.devnull).open("wb") as nowhere:
         saved = os.dup(2)
         try:

@@ -29,6 +29,8 @@ class Repair:
     """Whether to make the file seem so large that it is decoded to its real end."""
     claimed_share: float = 1.0
     """The size that a WAV header gives for the audio, as a share of the true one."""
+    is_foreign: bool = False
+    """Whether AAC follows the tag, which libsndfile would take for a broken MP3."""
 
     @property
     def is_needed(self) -> bool:
@@ -77,6 +79,8 @@ def _mp3_repair(file: BinaryIO, head: bytes, size: int) -> Repair:
     first_frames = file.read(_MP3_HEAD_BYTES)
     if first_frames.startswith(b"fLaC"):
         return Repair()
+    if re.match(rb"\0*\xff[\xf0\xf1\xf8\xf9]", first_frames):
+        return Repair(is_foreign=True)
     stated = _MP3_LENGTH.search(first_frames)
     if stated is None:
         return Repair(hides_length=True)

@@ -52,7 +52,7 @@ def _doubt(table: Table, column: Column, kind: Kind | None) -> str:
         if 2 * len(levels) <= table.length and not says(column.label, _STEADY_MEASUREMENT):
             return (
                 f"If it says which rows count or whose they are, choose them with "
-                f"--channel '{column.label}=VALUE'. It holds: {', '.join(list(levels)[:8])}."
+                f'--channel "{column.label}=VALUE". It holds: {", ".join(list(levels)[:8])}.'
             )
     if column.texts is not None or len(values) == 0 or is_counter(table, column):
         return ""

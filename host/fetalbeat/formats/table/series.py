@@ -62,7 +62,7 @@ def _without_others(request: Request, table: Table, column: Column, account: Acc
         names = list(levels) or [f"{value:.15g}" for value in np.unique(table.head(column))]
         raise request.error(
             f"the column {column.label} tells several series apart ({', '.join(names[:8])}). "
-            f"Choose one, as with --channel '{column.label}={names[0]}', or remove that column."
+            f'Choose one, as with --channel "{column.label}={names[0]}", or remove that column.'
         )
     return table
 

@@ -1,38 +1,42 @@
-"""WFDB records, named by their header, their signal file or their bare name."""
+"""WFDB records, whole or in segments, named by their header, a signal file or their bare name."""
 
-import shutil
-import weakref
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
+import re
+from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
-from tempfile import mkdtemp
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from fetalbeat.core.arrays import Floats
-from fetalbeat.core.recording import Recording
+from fetalbeat.core.recording import Gap, Recording
 from fetalbeat.formats.assembly import assemble
 from fetalbeat.formats.channels import Channel
 from fetalbeat.formats.limits import check_limits
 from fetalbeat.formats.request import Request
-from fetalbeat.formats.wfdb.header import Header
-from fetalbeat.formats.wfdb.package import wfdb_package
+from fetalbeat.formats.wfdb.header import Header, Signal
+from fetalbeat.formats.wfdb.samples import SignalFile
 
-# From signal(5). Format 8 is left out: it holds differences, so it cannot be read in blocks.
-_SAMPLE_BITS = {
-    "16": 16, "24": 24, "32": 32, "61": 16, "80": 8, "160": 16,
-    "212": 12, "310": 32 / 3, "311": 32 / 3,
-}  # fmt: skip
-_FLAC_FORMATS = ("508", "516", "524")
+_NOTHING = "~"  # in place of a segment's name: a gap
+_START = re.compile(r"((\d+:){1,2}\d+(\.\d*)?(\s+\d+/\d+/\d+)?)?")
+_GAINS = (1e-20, 1e20)
+
+
+class _Segment(NamedTuple):
+    """A stretch of the record. One that is not in segments has a single one."""
+
+    first: int
+    end: int
+    sources: dict[int, tuple[SignalFile, int, int]]
+    """For each of the record's signals that it has: the file, the place in it, and the skew."""
 
 
 def header_of(path: Path) -> Header | None:
     """Return the header of the record that this file is the header or a signal file of."""
     header = Header.at(path)
     if header is None and (beside := Header.beside(path)):
-        return beside if path.name.lower() in map(str.lower, beside.file_names) else None
+        names = [file.name.lower() for file in beside.signal_files().values()]
+        return beside if path.name.lower() in names else None
     return header
 
 
@@ -48,34 +52,61 @@ def read(request: Request) -> Recording:
     if header is None:
         raise request.error("has no WFDB header. Put the record's .hea file beside it.")
     rate_hz = _frame_rate_hz(request, header)
-    _check_files(request, header)
-    record = _Record(header)
-    with _guarded_package(request) as wfdb:
-        fields = wfdb.rdheader(record.name)
-    frames, warnings = _frames(request, header, fields, rate_hz)
-    per_frame: list[int] = fields.samps_per_frame
-    channels = [
-        Channel(at, label or str(at + 1), unit, rate_hz * count, frames * count)
-        for at, (label, unit, count) in enumerate(
-            zip(fields.sig_name, fields.units, per_frame, strict=True)
+    warnings = []
+    if not _START.fullmatch(header.start):
+        warnings.append(f"The start date, {header.start!r}, is no date. No result depends on it.")
+    if header.segmented:
+        signals, segments, frames = _joined(request, header, rate_hz)
+    else:
+        segment = _segment(request, header, range(header.signals), 0, header.length)
+        signals, segments, frames = header.lines, [segment], segment.end
+    claimed = sum(line.code for line in header.lines) if header.segmented else header.length
+    edges = zip(
+        [0, *(each.end for each in segments)],
+        [*(each.first for each in segments), frames],
+        strict=True,
+    )
+    gaps = [Gap(end / rate_hz, first / rate_hz) for end, first in edges if end < first]
+    if frames < (claimed or 0):
+        warnings.append(
+            f"The header gives a length of {(claimed or 0) / rate_hz:g} s. "
+            f"The signal file holds {frames / rate_hz:g} s, which were read."
         )
+    channels = [
+        Channel(
+            at,
+            each.label or str(at + 1),
+            each.unit,
+            rate_hz * each.per_frame,
+            frames * each.per_frame,
+        )
+        for at, each in enumerate(signals)
     ]
 
-    def signals(first: int, end: int | None) -> list[Floats]:
-        with _guarded_package(request) as wfdb, np.errstate(all="raise"):
-            return list(wfdb.rdrecord(record.name, first, end, smooth_frames=False).e_p_signal)
-
-    whole = cache(lambda: signals(0, None))
-
     def fetch(indexes: Sequence[int], start: int, stop: int) -> Floats:
-        count = per_frame[indexes[0]]
-        # The wfdb package reads only the whole of a record whose header gives no length.
-        first = start // count if header.length else 0
-        stretch = signals(first, -(-stop // count)) if header.length else whole()
-        skip = first * count
-        return np.column_stack([stretch[at][start - skip : stop - skip] for at in indexes])
+        count = signals[indexes[0]].per_frame
+        first = start // count
+        block = _frames(segments, indexes, first, -(-stop // count), count)
+        return block[start - first * count : stop - first * count]
 
-    return assemble(request, channels, fetch, warnings=warnings)
+    return assemble(request, channels, fetch, gaps=gaps, warnings=warnings)
+
+
+def _frames(
+    segments: list[_Segment], indexes: Sequence[int], first: int, end: int, count: int
+) -> Floats:
+    block = np.full(((end - first) * count, len(indexes)), np.nan)
+    for segment in (each for each in segments if each.first < end and each.end > first):
+        since, until = max(first, segment.first), min(end, segment.end)
+        together: dict[tuple[SignalFile, int], dict[int, int]] = defaultdict(dict)
+        for column, index in enumerate(indexes):
+            if index in segment.sources:
+                file, place, skew = segment.sources[index]
+                together[file, skew][column] = place
+        for (file, _), places in together.items():
+            values = file.read(list(places.values()), since - segment.first, until - segment.first)
+            block[(since - first) * count : (until - first) * count, list(places)] = values
+    return block
 
 
 def _frame_rate_hz(request: Request, header: Header) -> float:
@@ -89,79 +120,64 @@ def _frame_rate_hz(request: Request, header: Header) -> float:
     return rate_hz
 
 
-def _check_files(request: Request, header: Header) -> None:
-    if header.segmented:
-        raise request.error("is a WFDB record in several segments. Give one segment's header.")
-    if not 0 < header.signals == len(header.file_names):
+def _joined(
+    request: Request, header: Header, rate_hz: float
+) -> tuple[list[Signal], list[_Segment], int]:
+    """Return the signals, segments and frames of a record in segments.
+
+    A first segment of no length lists the signals, of which each later one may have any.
+    """
+    check_limits(request, duration_s=sum(line.code for line in header.lines) / rate_hz)
+    signals: list[Signal] = []
+    segments = []
+    first = 0
+    for line in header.lines:
+        if line.file != _NOTHING:
+            part = header.segment(line.file)
+            if part is None:
+                raise request.error(
+                    f"the segment {line.file} has no header beside it. Put it in the same folder."
+                )
+            signals = signals or part.lines
+            keys, own = (
+                [(each.label, each.per_frame) for each in lines] for lines in (signals, part.lines)
+            )
+            if part.rate_hz not in (None, rate_hz) or not set(own) <= set(keys):
+                raise request.error(
+                    f"the segment {line.file} has other signals or another rate than the record. "
+                    "Give one segment's header."
+                )
+            indexes = range(len(keys)) if own == keys else list(map(keys.index, own))
+            if line.code:
+                segments.append(_segment(request, part, indexes, first, line.code))
+        first += line.code
+    if not segments or not all(signal.per_frame for signal in signals):
+        raise request.error("holds no samples. Check that it was saved and copied whole.")
+    return signals, segments, first if header.lines[-1].file == _NOTHING else segments[-1].end
+
+
+def _segment(
+    request: Request, header: Header, indexes: Sequence[int], first: int, length: int | None
+) -> _Segment:
+    """Open the files of one header. It ends early if they do."""
+    if not 0 < header.signals == len(header.lines):
         raise request.error(
             f"the WFDB header announces {header.signals} signals and describes "
-            f"{len(header.file_names)}. Give a record with signals and a whole header."
+            f"{len(header.lines)}. Give a record with signals and a whole header."
         )
-    files = header.signal_files()
-    for name in header.file_names:
-        if "::" in name or name not in files:
+    if not all(line.per_frame and _GAINS[0] < abs(line.gain) < _GAINS[1] for line in header.lines):
+        raise request.error("the WFDB header has an impossible gain or format. Correct it.")
+    paths = header.signal_files()
+    sources: dict[int, tuple[SignalFile, int, int]] = {}
+    for name in dict.fromkeys(line.file for line in header.lines):
+        if name not in paths:
             raise request.error(
                 f"the WFDB signal file {name} is not beside its header. Put it in the same folder."
             )
-
-
-class _Record:
-    """A name that the wfdb package can only take for this record on this disk.
-
-    The package wants a header that ends in .hea and signal files spelt as it spells them, and it
-    splits a name into URLs at "::". A record that is otherwise gets links in a temporary folder.
-    """
-
-    def __init__(self, header: Header) -> None:
-        files = header.signal_files()
-        # An absolute path cannot start like a URL.
-        self.name = str(header.path.parent.resolve() / header.path.stem)
-        misspelt = any(path.name != name for name, path in files.items())
-        if misspelt or header.path.suffix != ".hea" or "::" in self.name:
-            folder = Path(mkdtemp())
-            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-            for name, path in {**files, "record.hea": header.path}.items():
-                (folder / name).symlink_to(path.resolve())
-            self.name = str(folder / "record")
-
-
-def _frames(request: Request, header: Header, fields: Any, rate_hz: float) -> tuple[int, list[str]]:
-    """Return how many frames the signal files hold, with a warning if the header says more."""
-    if fields.file_name != header.file_names or not all(fields.samps_per_frame):
-        raise request.error(
-            "the WFDB header has a signal line that cannot be read. Use only ASCII letters, "
-            "digits, '-' and '_' in the names of signal files."
-        )
-    frames = header.length
-    for name in dict.fromkeys(header.file_names):
-        signals = [at for at, file_name in enumerate(header.file_names) if file_name == name]
-        code = fields.fmt[signals[0]]
-        if code in _FLAC_FORMATS and header.length:
-            continue
-        if code not in _SAMPLE_BITS:
-            raise request.error(f"WFDB format {code} is not read. Convert the record to format 16.")
-        size = header.signal_files()[name].stat().st_size - (fields.byte_offset[signals[0]] or 0)
-        frame_bits = _SAMPLE_BITS[code] * sum(fields.samps_per_frame[at] for at in signals)
-        held = max(0, int(8 * size / frame_bits))
-        frames = held if frames is None else min(frames, held)
-    frames = frames or 0
-    if any((skew or 0) > frames for skew in fields.skew):
-        raise request.error("the WFDB header gives a skew longer than the record. Correct it.")
-    if header.length and frames < header.length:
-        return frames, [
-            f"The header gives a length of {header.length / rate_hz:g} s. "
-            f"The signal file holds {frames / rate_hz:g} s, which were read."
-        ]
-    return frames, []
-
-
-@contextmanager
-def _guarded_package(request: Request) -> Iterator[Any]:
-    """The wfdb package meets damage with exceptions of any type, `Exception` itself included."""
-    try:
-        with wfdb_package() as wfdb:
-            yield wfdb
-    except Exception as error:
-        raise request.error(
-            f"is a damaged WFDB record ({error!r}). Export or copy the record again."
-        ) from error
+        lines = {
+            at: line for at, line in zip(indexes, header.lines, strict=True) if line.file == name
+        }
+        file = SignalFile(request, paths[name], list(lines.values()))
+        sources |= {at: (file, place, line.skew) for place, (at, line) in enumerate(lines.items())}
+        length = file.frames if length is None else min(length, file.frames)
+    return _Segment(first, first + (length or 0), sources)
