@@ -136,9 +136,12 @@ def _serve(port: str | None) -> None:
     def send(message: Message) -> None:
         pickle.dump(message, pipe)
         pipe.flush()
-        if message[0] == "opened":  # not sooner: on Windows, a waiting read blocks a DLL's loading
-            threading.Thread(target=end_with_parent, daemon=True).start()
+        if message[0] == "opened" and sys.platform == "win32":
+            watcher.start()  # not sooner: there, a waiting read blocks the loading of a DLL
 
+    watcher = threading.Thread(target=end_with_parent, daemon=True)
+    if sys.platform != "win32":
+        watcher.start()
     with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as pipe:
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # drivers print there too
         _stream(port, send)

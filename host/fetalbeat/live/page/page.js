@@ -5,6 +5,7 @@ import { drawEnvelope, drawStrip } from "./plots.js";
 import { Speaker } from "./sound.js";
 
 const SILENT_MS = 2000; // the monitor answers at least every second
+const RENEWAL_MS = 250; // what the next view may take to confirm a rate, or to blank it
 const RETRY_MS = 500;
 const MARKED_MS = 4000;
 const QUIET_DB = -60; // where the level's bar starts
@@ -106,7 +107,7 @@ async function nextView() {
   const askedMs = performance.now();
   view = await (await fetch(`view?${past.query}`)).json();
   past.add(view);
-  rateExpiresMs = askedMs + 1000 * view.fresh_s;
+  rateExpiresMs = askedMs + 1000 * view.fresh_s + RENEWAL_MS;
   viewExpiresMs = askedMs + SILENT_MS;
 }
 
