@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from fetalbeat import read
 from fetalbeat.core.recording import unhidden
-from fetalbeat.formats.edf import board
+from fetalbeat.core.signals import CHOSEN_GATE_LABEL, DOPPLER_LABEL, GATE_LABELS
+from fetalbeat.formats.edf.annotations import GAP_TEXT
 from tests.formats.samples import cut, noise, patch, refusal, replace_bytes, write_edf
 
 LEADS = noise(6000, 2)
@@ -92,16 +93,16 @@ def test_records_out_of_order_are_refused(edf):
     assert "EDF+D" in refusal(edf)
 
 
-@pytest.mark.parametrize("gates", [(), board.GATE_LABELS])
+@pytest.mark.parametrize("gates", [(), GATE_LABELS])
 def test_the_boards_recording_needs_no_options(tmp_path, gates):
     echo = noise(18000)[:, 0]
     echo[4500:9750] = -32768
     signals = {label: (noise(18000, 2)[:, 1], 3000, "") for label in gates}
     signals |= {
-        board.DOPPLER_LABEL: (echo, 3000, ""),
-        board.CHOSEN_GATE_LABEL: (np.ones(24), 4, ""),
+        DOPPLER_LABEL: (echo, 3000, ""),
+        CHOSEN_GATE_LABEL: (np.ones(24), 4, ""),
     }
-    notes = [(1.5, 0.5, board.GAP_TEXT), (2, 1.25, board.GAP_TEXT), (4, None, "Mark")]
+    notes = [(1.5, 0.5, GAP_TEXT), (2, 1.25, GAP_TEXT), (4, None, "Mark")]
     recording = read(path := write_edf(tmp_path / "live.edf", signals, notes))
     assert (recording.kind, recording.warnings) == ("doppler", ())
     assert recording.channels == ("Doppler",)
@@ -113,9 +114,9 @@ def test_the_boards_recording_needs_no_options(tmp_path, gates):
 
 
 def test_three_gates_come_together_in_order_of_depth(tmp_path):
-    signals = {label: (noise(600)[:, 0], 300, "") for label in reversed(board.GATE_LABELS)}
+    signals = {label: (noise(600)[:, 0], 300, "") for label in reversed(GATE_LABELS)}
     recording = read(write_edf(tmp_path / "gates.edf", signals))
-    assert (recording.channels, recording.warnings) == (board.GATE_LABELS, ())
+    assert (recording.channels, recording.warnings) == (GATE_LABELS, ())
 
 
 @pytest.mark.parametrize(

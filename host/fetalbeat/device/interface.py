@@ -11,11 +11,6 @@ from fetalbeat.core.arrays import Q15
 from fetalbeat.core.errors import InputError
 from fetalbeat.core.signals import Signal
 
-# The signals of a monitor. A rate of 0 is no signal.
-FETAL_LABELS = ("FHR1", "FHR2")
-QUALITY_LABELS = ("FHR1 quality", "FHR2 quality")
-MATERNAL_LABEL, TOCO_LABEL = "MHR", "Toco"
-
 
 class LinkLostError(InputError):
     """The device is unplugged, was reset, or is silent. Connecting again may mend it."""
@@ -107,7 +102,7 @@ class Device:
     """For messages, such as "the board" or a port."""
     kind: Literal["doppler", "ctg"]
     signals: tuple[Signal, ...]
-    """None is faster than the first. For "doppler" that is the sound; a "ctg" has those above."""
+    """None is faster than the first: the sound, or FHR1. core/signals.py has their labels."""
     block_s: float
     """The time from one delivery of samples to the next."""
     connect: Callable[[Notify], Connection]

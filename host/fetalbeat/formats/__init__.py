@@ -11,8 +11,8 @@ from fetalbeat.core.arrays import Floats
 from fetalbeat.core.beats import Beats
 from fetalbeat.core.kinds import Kind, Unit
 from fetalbeat.core.recording import Recording, hiding_all_but
+from fetalbeat.core.signals import DOPPLER_LABEL, GATE_LABELS
 from fetalbeat.formats.catalogue import format_of, locate
-from fetalbeat.formats.edf.board import DOPPLER_LABEL, GATE_LABELS
 from fetalbeat.formats.folders import files_of, is_recording
 from fetalbeat.formats.request import Request
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fetalbeat.core.kinds import Kind
+from fetalbeat.core.signals import DOPPLER_LABEL, GATE_LABELS
 from fetalbeat.formats.channels import (
     POSSIBLE_BPM,
     SLOWEST_WAVEFORM_HZ,
@@ -16,7 +17,6 @@ from fetalbeat.formats.channels import (
     listed,
     scan,
 )
-from fetalbeat.formats.edf.board import DOPPLER_LABEL, GATE_LABELS
 from fetalbeat.formats.labels import SIGNAL_ROLES, names_chest, names_fetus, says, unit_of
 from fetalbeat.formats.request import Request
 

@@ -8,7 +8,7 @@ import soxr
 
 from fetalbeat.core.arrays import Floats32
 from fetalbeat.core.errors import InputError
-from fetalbeat.core.signals import Signal
+from fetalbeat.core.signals import DOPPLER_LABEL, Signal
 from fetalbeat.device.audio.capture import BLOCK_S, Capture, Message
 from fetalbeat.device.gap_timer import GapTimer
 from fetalbeat.device.interface import (
@@ -21,7 +21,6 @@ from fetalbeat.device.interface import (
     Samples,
     system_clock,
 )
-from fetalbeat.formats.edf.board import DOPPLER_LABEL
 
 RATE_HZ = 9000
 """It keeps all below 4 kHz, the shift that a 3 MHz probe gives for a valve that moves at 1 m/s.

@@ -5,12 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from fetalbeat.core.signals import Signal
+from fetalbeat.core.signals import CHOSEN_GATE_LABEL, DOPPLER_LABEL, GATE_LABELS, Signal
 from fetalbeat.device.board.discovery import connector
 from fetalbeat.device.board.link import Block, Link
 from fetalbeat.device.board.messages import Status
 from fetalbeat.device.interface import Device, Gate, Indicators, Notify, Options, Samples
-from fetalbeat.formats.edf.board import CHOSEN_GATE_LABEL, DOPPLER_LABEL, GATE_LABELS
 from fetalbeat.kernels.protocol import BLOCK_SAMPLES, GATE_COUNT, SAMPLE_RATE_HZ, Fault
 
 _FILTERS = "HP:100Hz LP:600Hz"

@@ -6,13 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from fetalbeat.core.errors import InputError
-from fetalbeat.core.signals import Signal
+from fetalbeat.core.signals import FETAL_LABELS, MATERNAL_LABEL, QUALITY_LABELS, TOCO_LABEL, Signal
 from fetalbeat.device.gap_timer import GapTimer
 from fetalbeat.device.interface import (
-    FETAL_LABELS,
-    MATERNAL_LABEL,
-    QUALITY_LABELS,
-    TOCO_LABEL,
     Device,
     Indicators,
     LinkLostError,

@@ -8,9 +8,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fetalbeat.core.recording import Gap, Mark
-from fetalbeat.formats.edf.board import GAP_TEXT
 from fetalbeat.formats.edf.header import Header
 from fetalbeat.formats.request import Request
+
+GAP_TEXT = "Gap"
+"""The annotation, with a duration, of a stretch in which the recorder got no samples.
+
+The signals hold their digital minimum there. Any other annotation is a mark.
+"""
 
 # An onset, perhaps a duration, and texts that each end in byte 20.
 _LIST = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?))?\x14([^\0]*)")

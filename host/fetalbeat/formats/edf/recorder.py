@@ -16,7 +16,7 @@ from fetalbeat.core.files import check_can_write_in
 from fetalbeat.core.recording import Mark
 from fetalbeat.core.signals import Signal
 from fetalbeat.formats.edf import writer
-from fetalbeat.formats.edf.board import GAP_TEXT
+from fetalbeat.formats.edf.annotations import GAP_TEXT
 from fetalbeat.formats.edf.writer_process import Change, WriterProcess
 
 # The longest annotations after 48 hours. A mark's text is cut to fit, which a monitor's never is.

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fetalbeat.core.arrays import Floats
-from fetalbeat.core.signals import Signal
-from fetalbeat.device.interface import FETAL_LABELS, MATERNAL_LABEL, QUALITY_LABELS, TOCO_LABEL
+from fetalbeat.core.signals import FETAL_LABELS, MATERNAL_LABEL, QUALITY_LABELS, TOCO_LABEL, Signal
 from fetalbeat.live.analysis.snapshot import KEPT_S, Snapshot
 from fetalbeat.live.analysis.totals import Totals
 from fetalbeat.live.timeline import Piece
