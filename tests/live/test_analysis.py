@@ -36,7 +36,7 @@ def told(monkeypatch):
     def run(intervals_ms, warnings=()):
         beats = Beats.from_intervals(intervals_ms)
         beats = replace(beats, valid=~irregular_rows(beats))
-        steps = np.ceil(beats.time_s + beats.interval_ms / 1000 + 0.5) / PIECE_S
+        steps = np.ceil(beats.time_s + beats.interval_ms / 1000 + 0.7) / PIECE_S
 
         class Method:
             def __init__(self, _):

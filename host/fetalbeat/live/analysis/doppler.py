@@ -18,8 +18,10 @@ from fetalbeat.methods.doppler.stream import Stream
 _ENVELOPE_SAMPLES = 8 * ENVELOPE_HZ
 _PREMATURE_S = 60.0
 
-# A rate is shown for this long after the next beat was due. The method steps once a second and
-# needs the rest; at 140 bpm the rate is then off every screen within 3 s of its beat.
+# A rate is shown for this long after its beat, so that it is off every screen within 3 s. The next
+# can take nearly as long: the method looks a second ahead, and steps once a second.
+_FRESH_S = 2.8
+# A slow heart needs longer: this much after its next beat was due.
 _OVERDUE_S = 2.3
 
 # A premature beat is known once its pause has come, which may be three rows later. The rows before
@@ -100,4 +102,5 @@ def _spans_s(beats: Beats) -> Floats:
 
 
 def _stale_s(beats: Beats) -> float:
-    return float(beats.time_s[-1] + 2 * beats.interval_ms[-1] / 1000) + _OVERDUE_S
+    interval_s = float(beats.interval_ms[-1]) / 1000
+    return float(beats.time_s[-1]) + interval_s + max(_FRESH_S, interval_s + _OVERDUE_S)
