@@ -12,6 +12,7 @@ MONITOR_HZ = 4
 """The rate at which a bedside monitor writes its trace."""
 
 _BLOCK_S = 3600
+_HISTOGRAM_S = 15
 
 
 def monitor_samples_ms(beats: Beats, start_s: float, length_s: int) -> Iterator[Floats]:
@@ -58,38 +59,33 @@ def true_runs(flags: Flags) -> Indexes:
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
-def running_median(values: Floats, weights: Floats, reach: int, step: int = 15) -> Floats:
-    """Return the weighted median of the values around each sample, to a fraction of one unit.
+def running_quantiles(
+    values: Floats, weights: Floats, decay_s: float, shares: tuple[float, ...] = (0.5,)
+) -> Floats:
+    """Return, for each share, the weighted quantile of the values around each second.
 
-    A value's weight also falls with its distance, to nothing at `reach` samples. The median is
-    read from a histogram with bins of one unit at every `step` samples, and interpolated between.
-    NaN has no weight, and at least one other value must have some.
+    The last axis is time, so a second may have several values. A value's weight falls by a factor
+    of e in `decay_s`. NaN has no weight, and at least one other value must have some. Quantiles
+    are read from histograms with bins of one unit, and interpolated in value and in time.
     """
     known = ~np.isnan(values)
-    weights = np.where(known, weights, 0)
+    seconds = np.arange(values.shape[-1])
     lowest = np.floor(np.nanmin(values)) - 1
     bins = np.rint(np.where(known, values - lowest, 0)).astype(np.intp)
-    width, rows, margin = int(bins.max()) + 1, -(-len(values) // step), reach // step
-    medians = np.empty(rows)
-    for first in range(0, rows, _BLOCK_S // step):
-        wanted = np.arange(first, min(first + _BLOCK_S // step, rows))
-        near = np.arange(max(first - margin, 0), min(wanted[-1] + 1 + margin, rows))
-        part = slice(near[0] * step, (near[-1] + 1) * step)
-        cells = np.arange(len(bins[part])) // step * width + bins[part]
-        histograms = np.bincount(cells, weights[part], len(near) * width).reshape(-1, width)
-        taper = np.maximum(1 - np.abs(wanted[:, np.newaxis] - near) * step / reach, 0)
-        medians[wanted] = _histogram_medians(taper @ histograms)
-    rows_known = np.flatnonzero(~np.isnan(medians))
-    middles = rows_known * step + (step - 1) / 2
-    level: Floats = np.interp(np.arange(len(values)), middles, lowest + medians[rows_known])
-    return level
-
-
-def _histogram_medians(histograms: Floats) -> Floats:
-    """Return each row's median as a fractional bin number; NaN for an empty row."""
+    width, rows = int(bins.max()) + 1, -(-len(seconds) // _HISTOGRAM_S)
+    cells = seconds // _HISTOGRAM_S * width + bins
+    own = np.bincount(cells.ravel(), (weights * known).ravel(), rows * width).reshape(rows, width)
+    earlier, later, decay = own.copy(), own.copy(), np.exp(-_HISTOGRAM_S / decay_s)
+    for row in range(1, rows):
+        earlier[row] += decay * earlier[row - 1]
+        later[-1 - row] += decay * later[-row]
+    filled = np.flatnonzero(own.any(axis=1))
+    histograms = (earlier + later - own)[filled]
     below = np.cumsum(histograms, axis=1)
-    half = below[:, -1] / 2
-    rows, bins = np.arange(len(half)), np.count_nonzero(below < half[:, np.newaxis], axis=1)
-    mass = np.where(half > 0, histograms[rows, bins], np.nan)
-    medians: Floats = bins + 0.5 - (below[rows, bins] - half) / mass
-    return medians
+    quantiles = []
+    for share in shares:
+        wanted = share * below[:, -1]
+        at = np.arange(len(filled)), np.count_nonzero(below < wanted[:, np.newaxis], axis=1)
+        levels = lowest + at[1] + 0.5 - (below[at] - wanted) / histograms[at]
+        quantiles.append(np.interp(seconds, (filled + 0.5) * _HISTOGRAM_S - 0.5, levels))
+    return np.array(quantiles)

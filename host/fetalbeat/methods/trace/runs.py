@@ -15,6 +15,14 @@ from fetalbeat.core.beats import Beats
 STEP_MS = 250.0
 """From one sample to the next on a standard monitor: short enough to miss no beat at 240 bpm."""
 
+# No monitor measures outside this range, so such a value is a code for loss, as 0 is.
+_LOWEST_BPM, _HIGHEST_BPM = 30.0, 300.0
+
+
+def measured_bpm(samples: Floats) -> Floats:
+    """Return a trace with NaN for every code for loss."""
+    return np.where((samples >= _LOWEST_BPM) & (samples <= _HIGHEST_BPM), samples, np.nan)
+
 
 class Runs(NamedTuple):
     """Every run of equal samples in a trace. Lost samples belong to none."""

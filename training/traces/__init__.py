@@ -1,0 +1,1 @@
+"""Fits the models that read a trace. Each script says how to run it."""
