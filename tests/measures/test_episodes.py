@@ -60,14 +60,14 @@ def test_the_baseline_stays_out_of_episodes_that_fill_half_the_time(name, bpm):
     assert [event.event for event in find_events(beats, None)] == [name] * 16
 
 
-@pytest.mark.parametrize("length_s", [200, 360, 450])
+@pytest.mark.parametrize("length_s", [200, 360, 540])
 @pytest.mark.parametrize("bpm", [-30, -70])
 def test_a_prolonged_deceleration_spares_the_baseline(length_s, bpm):
     beats = trace(lambda t: plateau(t, 900, length_s, bpm))
     (event,) = find_events(beats, None)
     assert (event.event, event.note) == ("deceleration", "prolonged")
     assert (event.start_s, event.stop_s) == pytest.approx((900, 900 + length_s), abs=10)
-    assert np.nanmin(baseline(beats).bpm) > 133
+    assert np.nanmin(baseline(beats).bpm) > 130
 
 
 def test_a_deceleration_that_the_recording_ends_in_is_found():

@@ -35,7 +35,7 @@ def test_the_trace_shows_everything_where_it_happened(ax):
     assert np.nanmedian(parts["Baseline"][:, 1]) == pytest.approx(140, abs=1)
     assert set(parts["Maternal rate"][:, 1]) == {80}
     assert parts["Mark"][0, 0] == 100
-    assert [text.get_text() for text in ax.texts] == ["movement"]
+    assert [text.get_text() for text in ax.texts] == ["movement", "late"]
     assert drawn(ax.child_axes[0])["Contractions"][:, 1].max() == pytest.approx(70)
 
 

@@ -1,4 +1,4 @@
-"""Fitting the perceptrons that fetalbeat.measures.perceptron runs. It needs the `training` extra."""
+"""Fitting the models that fetalbeat.measures.perceptron runs. It needs the `training` extra."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise

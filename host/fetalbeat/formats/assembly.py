@@ -8,11 +8,12 @@ from fetalbeat.core.arrays import Floats
 from fetalbeat.core.recording import Gap, Mark, Recording, Trend
 from fetalbeat.formats.channels import Channel, Fetch, scan
 from fetalbeat.formats.choice import choose
+from fetalbeat.formats.joining import joined
 from fetalbeat.formats.labels import Role, names_chest
 from fetalbeat.formats.limits import check_limits
 from fetalbeat.formats.request import Request
 
-# A trend is only drawn, so a monitor's own rate is enough.
+# A monitor's own rate is enough for a trend.
 _TREND_HZ = 4.0
 
 
@@ -36,18 +37,22 @@ def assemble(
     )
     kind, chosen, remarks = choose(request, channels, fetch)
     indexes = [channel.index for channel in chosen]
+    labels = tuple(channel.label for channel in chosen)
+    if is_joint := kind == "ctg" and len(chosen) > 1:
+        labels = ("+".join(sorted(labels)),)
 
     def source(start: int, stop: int, size: int) -> Iterator[Floats]:
         for first in range(start, stop, size):
             block = fetch(indexes, first, min(first + size, stop))
-            yield _loss_as_nan(block) if kind == "ctg" else block
+            block = _loss_as_nan(block) if kind == "ctg" else block
+            yield joined(block) if is_joint else block
 
     chest = tuple(channel.label for channel in chosen if names_chest(channel.label))
     maternal = _trend("maternal-rate", channels, fetch)
     return Recording(
         kind=kind,
         rate_hz=chosen[0].rate_hz,
-        channels=tuple(channel.label for channel in chosen),
+        channels=labels,
         length=chosen[0].length,
         _source=source,
         name=str(request.path),

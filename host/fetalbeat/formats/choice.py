@@ -17,6 +17,7 @@ from fetalbeat.formats.channels import (
     listed,
     scan,
 )
+from fetalbeat.formats.joining import joint_of
 from fetalbeat.formats.labels import SIGNAL_ROLES, names_chest, names_fetus, says, unit_of
 from fetalbeat.formats.request import Request
 
@@ -31,6 +32,7 @@ class Choice(NamedTuple):
 
     kind: Kind
     channels: list[Channel]
+    """Two traces are to be joined."""
     warnings: list[str]
 
 
@@ -129,6 +131,9 @@ def _unnamed(request: Request, channels: Sequence[Channel], fetch: Fetch) -> Cho
         labels = [label for label in (*GATE_LABELS, DOPPLER_LABEL) if label in by_label]
         return Choice(kind, [by_label[label] for label in labels], warnings)
     best, *spare = _best_first(request, taken, fetch) if kind == "ctg" else taken
+    paired = kind == "ctg" and [names_fetus(c.label) for c in spare] == [names_fetus(best.label)]
+    if paired and (joint := joint_of(best, spare[0], fetch)):
+        return Choice(kind, joint.channels, [*warnings, joint.warning])
     if spare:
         warnings.append(
             f"{best.label} was analysed, and not {listed(spare)}. To change that, give --channel."

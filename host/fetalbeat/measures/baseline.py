@@ -11,6 +11,7 @@ from pathlib import Path
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fetalbeat.core.arrays import Floats
 from fetalbeat.core.beats import Beats
@@ -21,8 +22,8 @@ from fetalbeat.measures.series import (
     monitor_samples_ms,
     row_means,
     running_quantiles,
-    true_runs,
     smoothed,
+    true_runs,
 )
 
 WEIGHTS_FILE = Path(__file__).with_name("events.npz")
@@ -36,6 +37,7 @@ LONGEST_EPISODE_S = 600
 # An episode lies at least this far from the baseline.
 _EPISODE_BPM = 12.0
 _DECAY_S = 90.0
+_COARSE_S = 10
 _SUREST = 20.0
 
 # NICHD 2008 asks for two minutes of baseline before it gives one a value.
@@ -95,7 +97,7 @@ def level_bpm(rate_bpm: Floats, model: Committee) -> Floats:
     """Return the baseline of a rate by the second, with NaN for loss."""
     odds = np.exp(np.clip(scores(model, evidence(rate_bpm)), -_SUREST, _SUREST)).T
     chances = np.vstack([np.ones(len(rate_bpm)), odds]) / (1 + odds.sum(axis=0))
-    level = _vote(rate_bpm, chances)
+    level = _without_excursions(_vote(rate_bpm, chances))
     # What stays away for over 10 minutes is no episode, but a new baseline.
     excess_bpm = smoothed(bridged(rate_bpm), 3) - level
     stays = np.vstack([true_runs(sign * excess_bpm > ON_BASELINE_BPM) for sign in (1, -1)])
@@ -103,6 +105,24 @@ def level_bpm(rate_bpm: Floats, model: Committee) -> Floats:
     for first, stop in stays.tolist():
         chances[:, first:stop] = [[1], [0], [0]]
     return _vote(rate_bpm, chances) if len(stays) else level
+
+
+def _without_excursions(level: Floats) -> Floats:
+    """Keep the baseline out of prolonged episodes, whose flat middle looks like a baseline.
+
+    A median over 20 minutes removes what lasts under 10, and leaves a step where it is.
+    """
+    coarse, reach = level[::_COARSE_S], LONGEST_EPISODE_S // _COARSE_S
+    ends = np.median(coarse[: 2 * reach]), np.median(coarse[-2 * reach :])
+    windows = sliding_window_view(np.pad(coarse, reach, constant_values=ends), 2 * reach + 1)
+    lasting = np.interp(
+        np.arange(len(level)) / _COARSE_S, range(len(coarse)), np.median(windows, 1)
+    )
+    apart_bpm = np.abs(level - lasting)
+    for first, stop in true_runs(apart_bpm > 1).tolist():
+        if apart_bpm[first:stop].max() < _EPISODE_BPM:
+            lasting[first:stop] = level[first:stop]
+    return lasting
 
 
 def evidence(rate_bpm: Floats) -> Inputs:
