@@ -144,7 +144,8 @@ def _without_leaps(samples_ms: Floats) -> Floats:
     lowest, highest = _PLAUSIBLE_RATIO
     kept_ms = np.pad(samples_ms, (_SAMPLES_BEFORE, 0), constant_values=np.nan)
     # Most samples pass whichever of their predecessors are kept. Only the others need the loop.
-    others_ms = [median_ms, *(kept_ms[at : at + len(samples_ms)] for at in range(_SAMPLES_BEFORE))]
+    others_ms = [kept_ms[at : at + len(samples_ms)] for at in range(_SAMPLES_BEFORE)]
+    others_ms.append(np.array(median_ms))
     doubtful = [(samples_ms <= lowest * ms) | (samples_ms >= highest * ms) for ms in others_ms]
     for row in np.flatnonzero(np.any(doubtful, axis=0)).tolist():
         *before_ms, sample_ms = kept_ms[row : row + _SAMPLES_BEFORE + 1].tolist()

@@ -72,7 +72,8 @@ def _minute_means_ms(
     near = np.abs(minutes_ms - reference_ms) < gate_ms
     enough = near.sum(axis=1) >= _FEWEST_NEAR_EPOCHS
     means_ms = minutes_ms[enough].mean(axis=1, where=near[enough])
-    return np.append(start_ms, means_ms)[np.cumsum(enough)]
+    held_ms: Floats = np.append(start_ms, means_ms)[np.cumsum(enough)]
+    return held_ms
 
 
 def _is_crossed(level_ms: Floats, epochs_ms: Floats) -> bool:
