@@ -47,19 +47,19 @@ def _labour(folder: Path) -> list[tuple[str, object]]:
     path = folder / "labour.edf"
     options = ["--port", "sim://?speed=max", "--seconds", str(_HOURS * 3600), "--record", str(path)]
     sizes = []  # of the file and of the process
-    began_s = time.monotonic()
+    began_s = sum(os.times()[2:4])
     with psutil.Popen([*_MONITOR, *options], stdout=subprocess.DEVNULL) as monitor:
         while monitor.poll() is None:
             with suppress(FileNotFoundError, psutil.Error):
                 sizes.append((path.stat().st_size, monitor.memory_info().rss))
             time.sleep(0.5)
-    elapsed_s = time.monotonic() - began_s
+    used_s = sum(os.times()[2:4]) - began_s
     recording = fetalbeat.read(path)
     assert isinstance(recording, fetalbeat.Recording)
     written, resident = np.array(sizes).T
     hours = np.ceil(written / path.stat().st_size * _HOURS)
     return [
-        ("times real time", round(recording.duration_s / elapsed_s)),
+        ("seconds of signal a CPU second", round(recording.duration_s / used_s)),
         ("samples recorded", recording.length),
         ("samples lost", sum(int(np.isnan(block).sum()) for block in recording.blocks())),
         ("file, MB", path.stat().st_size / 1e6),
