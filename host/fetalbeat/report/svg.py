@@ -18,7 +18,7 @@ _PT_PER_CM = 72 / 2.54
 _FONT_PT, _SMALL_FONT_PT = 8, 6.7
 _LETTER_PT = 0.62 * _FONT_PT  # the width of a digit
 _TICK_PT, _TITLE_PT, _LABELS_PT, _ABOVE_PT, _RIGHT_PT = 3, 13, 17, 6, 20
-_TICKS_APART_PT = 24
+_TICKS_APART_PT = 17
 
 # Paths hold whole numbers of this many steps a point, which is finer than print, and short.
 _STEPS = 20
