@@ -47,6 +47,14 @@ def ecg_f1_pct(beats: Beats, reference: Beats) -> float:
     return score
 
 
+def interval_errors_ms(beats: Beats, reference: Beats) -> Floats:
+    """Return how far each valid interval is from the reference's at its middle, valid or not."""
+    valid = beats[beats.valid]
+    rows = np.searchsorted(reference.time_s, midpoints_s(valid)) - 1
+    inside = (rows >= 0) & (midpoints_s(valid) < beat_times_s(reference)[-1])
+    return np.asarray(np.abs(valid.interval_ms - reference.interval_ms[rows])[inside])
+
+
 def _between(beats: Beats, start_s: float, stop_s: float) -> Beats:
     middles_s = midpoints_s(beats)
     return beats[(middles_s >= start_s) & (middles_s <= stop_s)]

@@ -14,7 +14,7 @@ from fetalbeat.core.arrays import Floats
 from fetalbeat.core.kinds import Kind
 from fetalbeat.measures.comparison import compare_beats
 from fetalbeat.methods.ecg.catalogue import ABDOMINAL, DIRECT
-from tests.methods.ecg.model import NO_FETUS
+from tests.methods.ecg.scenes import NO_FETUS
 
 # Both sets are sampled at this rate, in microvolts.
 _RATE_HZ = 1000.0
@@ -134,7 +134,10 @@ def _no_fetus() -> None:
     lengths_s = (10, 10, 10, 30, 60)
 
     def valid_intervals(scene: str, kind: Kind, method: str, leads: int) -> int:
-        signals = (NO_FETUS[scene](s, 500, leads, seed) for seed, s in enumerate(lengths_s, 100))
+        signals = (
+            NO_FETUS[scene](np.random.default_rng(seed), s, leads)
+            for seed, s in enumerate(lengths_s, 100)
+        )
         return sum(int(_run(kind, method, samples, 500).valid.sum()) for samples in signals)
 
     print_table(

@@ -5,40 +5,51 @@
 #include "ecg_rhythm.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdlib.h>
 
-#define SURVIVORS 6
+#define SURVIVORS 5
+#define PREDICTIONS 2
 #define MOST_UNSEEN 3 /* in a row */
-#define KINDS (FB_ECG_BLOCKED + 1)
+#define KINDS (FB_ECG_LONG + 1)
 
-/* A peak stands for about this much time in which its beat could have fallen. */
-static const double PEAK_WIDTH_S = 0.004;
-static const double START_SCORE = -8;
-static const double NEW_RATE_CHANCE = 0.001;
-/* The chance of a premature or a blocked beat: at least the first, and at most the second. */
-static const double RARE = 0.003, COMMON = 0.9;
+static const double PEAK_WIDTH_S = FB_ECG_PEAK_WIDTH_MS / 1000.0;
+static const double START_SCORE = -9;
+/* A path that has fallen this far behind a fresh start is not worth following. */
+static const double BEAM = 5;
+static const double NEW_RATE_CHANCE = 0.002;
+/* The least chance of a premature or a long interval. */
+static const double RARE = 0.004;
 /* The chance that a premature beat is followed by another. */
 static const double COUPLET_CHANCE = 0.05;
-/* The chance that an irregular interval repeats the last of its kind, and how closely. */
-static const double REPEAT_CHANCE = 0.7, REPEAT_SPREAD = 0.025;
-/* How far one interval moves the period, and the spread and the chances. */
-static const double PERIOD_GAIN = 0.7, LEARNING_GAIN = 0.15;
+/* The chance that an irregular interval is like those of its kind before it. */
+static const double REPEAT_CHANCE = 0.85;
+/* Long intervals are learnt less, so that bigeminy is not read as a fast rhythm with pauses. */
+static const double LONG_SHARE = 0.4;
+/* How far one interval moves each prediction of the period. The quick one follows a deceleration;
+ * the slow one suits breathing and noisy times. The one that has erred less is used. */
+static const double PERIOD_GAINS[PREDICTIONS] = {0.9, 0.25};
+/* How far one interval moves the spreads and the chances. */
+static const double LEARNING_GAIN = 0.15;
 /* An error counts for at most so many spreads, so that one outlier does not loosen the rhythm. */
 static const double OUTLIER = 4;
 /* The credit is gone at this share beyond the usual periods. */
 static const double CREDIT_FADE = 0.25;
-/* The lengths that each kind of irregular interval can have, in periods. */
-static const double SHORTEST[KINDS] = {0, 0, 0, 0.4, 0.9, 1.15};
-static const double LONGEST[KINDS] = {0, 0, 0, 0.9, 1.7, 2.3};
+/* The lengths that each kind of interval can have, in periods. */
+static const double SHORTEST[KINDS] = {0, 0, 0.8, 0.4, 0.9, 1.2};
+static const double LONGEST[KINDS] = {0, 0, 1.25, 0.87, 1.7, 2.3};
 
 typedef struct path {
     const struct path *before;
     double score, rhythm_score, time_s;
-    double period_s, spread;
-    double chance[KINDS]; /* of each irregular kind */
-    double last[KINDS];   /* the last interval of each irregular kind, in periods; 0 if none */
+    double periods_s[PREDICTIONS], spreads[PREDICTIONS];
+    double period_s, spread; /* of the better prediction */
+    double chance[KINDS]; /* of each kind, for the next interval */
+    double premature, long_; /* how common those two kinds have been */
+    double last[KINDS];   /* the recent intervals of each irregular kind, in periods; 0 if none */
+    double repeat_spread;
     ptrdiff_t candidate;  /* -1 for an unseen beat */
-    ptrdiff_t origin;     /* the last candidate before this beat */
+    size_t origin;        /* the last candidate before this beat */
     int unseen;           /* how many beats in a row were unseen, up to this one */
     fb_ecg_kind kind;
 } path;
@@ -47,7 +58,6 @@ typedef struct path {
 typedef struct {
     path survivors[SURVIVORS], first, unseen[SURVIVORS][MOST_UNSEEN];
     const path *best_so_far; /* of all that end here or earlier; NULL if none beats noise */
-    double bar;              /* the score that a new survivor must exceed */
     size_t count;
 } node;
 
@@ -56,6 +66,8 @@ typedef struct {
     const double *times_s, *evidence;
     size_t count;
     node *nodes;
+    double *bars; /* for each node: the score, less its evidence, that a new survivor must exceed */
+    double hopeless;
 } lattice;
 
 static double clip(double value, double low, double high)
@@ -70,51 +82,27 @@ static double student(double error, double scale)
     return 3.30797337 * scale * scale * scale / (base * base);
 }
 
-static double chance_of(const path *from, fb_ecg_kind kind)
+/* Returns the probability density of the next interval, as one of this kind. */
+static double density_of(const fb_ecg_rhythm *rhythm, const path *from, fb_ecg_kind kind,
+                         double interval_s)
 {
-    if (from->kind == FB_ECG_PREMATURE) {
-        return kind == FB_ECG_PAUSE ? 1 - COUPLET_CHANCE
-                                    : kind == FB_ECG_PREMATURE ? COUPLET_CHANCE : 0;
-    }
-    if (kind == FB_ECG_NORMAL) {
-        return 1 - from->chance[FB_ECG_PREMATURE] - from->chance[FB_ECG_BLOCKED];
-    }
-    return from->chance[kind];
-}
-
-/* Returns the probability density of the next interval under its likeliest kind, and that kind. */
-static double explain(const fb_ecg_rhythm *rhythm, const path *from, double interval_s,
-                      fb_ecg_kind *kind)
-{
-    double best = 1 / (rhythm->longest_s - rhythm->shortest_s);
-    *kind = FB_ECG_NEW_RATE;
-    if (from->kind == FB_ECG_FIRST) {
-        return best;
-    }
     /* After an unseen beat only an expected interval will do, though the errors have added up. */
     const double surprise = from->unseen == 0, widening = 1 + from->unseen;
-    const double per_period = 1 / from->period_s, length = interval_s * per_period;
-    best *= NEW_RATE_CHANCE * surprise;
-    for (fb_ecg_kind each = FB_ECG_NORMAL; each < KINDS; each++) {
-        double density;
-        if (each == FB_ECG_NORMAL) {
-            density = student(length - 1, from->spread * widening);
-        } else if (length < SHORTEST[each] || length > LONGEST[each]) {
-            continue;
-        } else {
-            density = surprise / (LONGEST[each] - SHORTEST[each]);
-            if (from->last[each] > 0) {
-                const double repeat = student(length - from->last[each], REPEAT_SPREAD * widening);
-                density += REPEAT_CHANCE * (repeat - density);
-            }
-        }
-        density *= chance_of(from, each) * per_period;
-        if (density > best) {
-            best = density;
-            *kind = each;
-        }
+    if (kind == FB_ECG_NEW_RATE) {
+        return surprise * from->chance[kind] / (rhythm->longest_s - rhythm->shortest_s);
     }
-    return best;
+    const double length = interval_s / from->period_s;
+    if (length < SHORTEST[kind] || length > LONGEST[kind]) {
+        return 0;
+    }
+    double density = surprise / (LONGEST[kind] - SHORTEST[kind]);
+    if (kind == FB_ECG_NORMAL) {
+        density = student(length - 1, from->spread * widening);
+    } else if (from->last[kind] > 0) {
+        const double repeat = student(length - from->last[kind], from->repeat_spread * widening);
+        density += REPEAT_CHANCE * (repeat - density);
+    }
+    return density * from->chance[kind] / from->period_s;
 }
 
 static double credit_of(const fb_ecg_rhythm *rhythm, double period_s)
@@ -124,8 +112,47 @@ static double credit_of(const fb_ecg_rhythm *rhythm, double period_s)
     return rhythm->credit * clip(1 - (fast > slow ? fast : slow) / CREDIT_FADE, 0, 1);
 }
 
+static void expect(path *next)
+{
+    const int early = next->kind == FB_ECG_PREMATURE;
+    next->chance[FB_ECG_NEW_RATE] = NEW_RATE_CHANCE;
+    next->chance[FB_ECG_NORMAL] = early ? 0 : fmax(1 - next->premature - next->long_, RARE);
+    next->chance[FB_ECG_PREMATURE] = early ? COUPLET_CHANCE : next->premature;
+    next->chance[FB_ECG_PAUSE] = early ? 1 - COUPLET_CHANCE : 0;
+    /* Long intervals in a row are a new rate. */
+    next->chance[FB_ECG_LONG] = early ? 0 : next->kind == FB_ECG_LONG ? RARE : next->long_;
+}
+
+static void learn_period(const fb_ecg_rhythm *rhythm, path *next, double interval_s)
+{
+    /* After unseen beats, the error is that of all their intervals together. */
+    const double mean_s = next->period_s + (interval_s - next->period_s) / (1 + next->unseen);
+    for (int i = 0; i < PREDICTIONS; i++) {
+        const double error = mean_s / next->periods_s[i] - 1;
+        const double size = clip(fabs(error), 0, OUTLIER * fmax(next->spreads[i], next->spread));
+        next->periods_s[i] *= 1 + PERIOD_GAINS[i] * error;
+        next->spreads[i] += LEARNING_GAIN * (size - next->spreads[i]);
+    }
+    const int better = next->spreads[1] < next->spreads[0];
+    next->period_s = next->periods_s[better];
+    next->spread = clip(next->spreads[better], rhythm->least_spread, rhythm->most_spread);
+}
+
+static void learn_length(const fb_ecg_rhythm *rhythm, path *next, double length)
+{
+    double *last = &next->last[next->kind];
+    if (*last > 0) {
+        const double size = clip(fabs(length - *last), 0, OUTLIER * next->repeat_spread);
+        next->repeat_spread += LEARNING_GAIN * (size - next->repeat_spread);
+        next->repeat_spread = clip(next->repeat_spread, rhythm->least_spread, rhythm->most_spread);
+        length = (length + *last) / 2;
+    }
+    *last = length;
+}
+
 /* Returns the path after one more interval, with what that teaches. The caller scores it. */
-static path extended(const fb_ecg_rhythm *rhythm, const path *from, fb_ecg_kind kind, double time_s)
+static path extended(const fb_ecg_rhythm *rhythm, const path *from, fb_ecg_kind kind, double time_s,
+                     bool seen)
 {
     const double interval_s = time_s - from->time_s;
     path next = *from;
@@ -133,33 +160,29 @@ static path extended(const fb_ecg_rhythm *rhythm, const path *from, fb_ecg_kind 
     next.time_s = time_s;
     next.kind = kind;
     if (kind == FB_ECG_NEW_RATE) {
-        next.period_s = interval_s;
-        return next;
-    }
-    const double length = interval_s / from->period_s;
-    if (kind == FB_ECG_NORMAL) {
-        const double error = (length - 1) / (1 + from->unseen);
-        const double size = clip(fabs(error), 0, OUTLIER * from->spread);
-        next.period_s *= 1 + PERIOD_GAIN * error;
-        next.spread = clip(from->spread + LEARNING_GAIN * (size - from->spread),
-                           rhythm->least_spread, rhythm->most_spread);
-    } else {
-        next.last[kind] = length;
+        next.period_s = next.periods_s[0] = next.periods_s[1] = interval_s;
+    } else if (seen && kind == FB_ECG_NORMAL) {
+        learn_period(rhythm, &next, interval_s);
+    } else if (seen) {
+        learn_length(rhythm, &next, interval_s / from->period_s);
     }
     if (from->kind != FB_ECG_PREMATURE) {
-        for (fb_ecg_kind each = FB_ECG_PREMATURE; each < KINDS; each += 2) {
-            const double goal = each == kind ? COMMON : RARE;
-            next.chance[each] += LEARNING_GAIN * (goal - next.chance[each]);
-        }
+        const double most = RARE + rhythm->most_irregular;
+        const double most_long = RARE + LONG_SHARE * rhythm->most_irregular;
+        next.premature += LEARNING_GAIN * ((kind == FB_ECG_PREMATURE ? most : RARE) - next.premature);
+        next.long_ += LEARNING_GAIN * ((kind == FB_ECG_LONG ? most_long : RARE) - next.long_);
     }
+    expect(&next);
     return next;
 }
 
-/* Keeps a path if it is among the best to its candidate, and the best from its origin. */
-static void offer(node *to, const path *next)
+/* Keeps a path if it is among the best to its candidate, and the best of its origin and kind. */
+static void offer(const lattice *all, size_t at, const path *next)
 {
+    node *to = &all->nodes[at];
     size_t slot = 0;
-    while (slot < to->count && to->survivors[slot].origin != next->origin) {
+    while (slot < to->count &&
+           (to->survivors[slot].origin != next->origin || to->survivors[slot].kind != next->kind)) {
         slot++;
     }
     if (slot == SURVIVORS) {
@@ -174,40 +197,51 @@ static void offer(node *to, const path *next)
     }
     to->survivors[slot] = *next;
     if (to->count == SURVIVORS) {
-        to->bar = to->survivors[SURVIVORS - 1].score;
+        all->bars[at] = to->survivors[SURVIVORS - 1].score - all->evidence[at];
     }
 }
 
-/* Offers a path to every candidate that could be its next beat. */
-static void advance(const lattice *all, const path *from, size_t origin)
+/* Offers a path to every candidate that could end an interval of one kind. */
+static void advance_by(const lattice *all, const path *from, size_t origin, fb_ecg_kind kind)
 {
     const fb_ecg_rhythm *rhythm = all->rhythm;
-    for (size_t at = origin + 1; at < all->count; at++) {
+    double from_s = rhythm->shortest_s, to_s = rhythm->longest_s, likeliest_s = 0;
+    if (kind != FB_ECG_NEW_RATE) {
+        const double length = kind == FB_ECG_NORMAL ? 1 : from->last[kind];
+        likeliest_s = from->period_s * (length > 0 ? length : (SHORTEST[kind] + LONGEST[kind]) / 2);
+        from_s = fmax(from_s, SHORTEST[kind] * from->period_s);
+        to_s = fmin(to_s, LONGEST[kind] * from->period_s);
+    }
+    const double most = density_of(rhythm, from, kind, likeliest_s) * PEAK_WIDTH_S;
+    const double ceiling = most > 0 ? from->score + log(most) + rhythm->credit : -HUGE_VAL;
+    if (ceiling <= all->hopeless) {
+        return;
+    }
+    for (size_t at = origin + 1; at < all->count && all->times_s[at] <= from->time_s + to_s; at++) {
         const double interval_s = all->times_s[at] - from->time_s;
-        if (interval_s > rhythm->longest_s) {
-            break;
-        }
-        node *to = &all->nodes[at];
-        const double sum = from->score + all->evidence[at];
-        if (interval_s < rhythm->shortest_s || sum + rhythm->credit <= to->bar) {
+        if (interval_s < from_s || ceiling <= all->bars[at]) {
             continue;
         }
-        fb_ecg_kind kind;
-        const double density = explain(rhythm, from, interval_s, &kind);
-        if (density <= 0) {
-            continue;
-        }
-        const double rhythm_score = log(density * PEAK_WIDTH_S);
+        const double rhythm_score = log(density_of(rhythm, from, kind, interval_s) * PEAK_WIDTH_S);
         const double period_s = kind == FB_ECG_NEW_RATE ? interval_s : from->period_s;
-        const double score = sum + rhythm_score + credit_of(rhythm, period_s);
-        if (score > to->bar) {
-            path next = extended(rhythm, from, kind, all->times_s[at]);
-            next.score = score;
+        const double score = from->score + rhythm_score + credit_of(rhythm, period_s);
+        if (score > all->bars[at] && score > all->hopeless) {
+            path next = extended(rhythm, from, kind, all->times_s[at], true);
+            next.score = score + all->evidence[at];
             next.rhythm_score = rhythm_score;
             next.candidate = (ptrdiff_t)at;
-            next.origin = (ptrdiff_t)origin;
+            next.origin = origin;
             next.unseen = 0;
-            offer(to, &next);
+            offer(all, at, &next);
+        }
+    }
+}
+
+static void advance(const lattice *all, const path *from, size_t origin)
+{
+    for (int kind = FB_ECG_NEW_RATE; kind < KINDS; kind++) {
+        if (from->chance[kind] > 0) {
+            advance_by(all, from, origin, (fb_ecg_kind)kind);
         }
     }
 }
@@ -218,13 +252,12 @@ static path assumed(const fb_ecg_rhythm *rhythm, const path *from)
     fb_ecg_kind kind = FB_ECG_NORMAL;
     if (from->kind == FB_ECG_PREMATURE) {
         kind = FB_ECG_PAUSE;
-    } else if (from->chance[FB_ECG_PREMATURE] > (from->kind == FB_ECG_PAUSE ? 0.6 : 0.3)) {
+    } else if (from->premature > (from->kind == FB_ECG_PAUSE ? 0.6 : 0.3)) {
         kind = FB_ECG_PREMATURE; /* Bigeminy, or trigeminy with its normal beat behind it. */
     }
     const double length = from->last[kind] > 0 ? from->last[kind] : 1;
-    path next = extended(rhythm, from, kind, from->time_s + length * from->period_s);
-    next.spread = from->spread;
-    next.rhythm_score = log(chance_of(from, kind));
+    path next = extended(rhythm, from, kind, from->time_s + length * from->period_s, false);
+    next.rhythm_score = log(from->chance[kind]);
     next.score += next.rhythm_score;
     next.candidate = -1;
     next.unseen++;
@@ -235,63 +268,73 @@ static path started(const lattice *all, size_t at, const path *before)
 {
     path first = {0};
     first.before = before;
-    first.rhythm_score = START_SCORE;
     first.score = (before ? before->score : 0) + START_SCORE + all->evidence[at];
     first.time_s = all->times_s[at];
     first.spread = sqrt(all->rhythm->least_spread * all->rhythm->most_spread);
-    first.chance[FB_ECG_PREMATURE] = first.chance[FB_ECG_BLOCKED] = RARE;
+    first.spreads[0] = first.spreads[1] = first.repeat_spread = first.spread;
+    first.premature = first.long_ = RARE;
+    first.chance[FB_ECG_NEW_RATE] = 1;
     first.candidate = (ptrdiff_t)at;
     first.kind = FB_ECG_FIRST;
     return first;
+}
+
+/* Returns the best path of all, or NULL if none beats noise. */
+static const path *search(lattice *all, const double *unseen, size_t cells, double cell_s)
+{
+    const fb_ecg_rhythm *rhythm = all->rhythm;
+    const path *best = NULL;
+    for (size_t at = 0, ended = 0; at < all->count; at++) {
+        node *here = &all->nodes[at];
+        if (here->count > 0 && here->survivors[0].score > (best ? best->score : 0)) {
+            best = &here->survivors[0];
+        }
+        here->best_so_far = best;
+        all->hopeless = (best ? best->score : 0) + START_SCORE - BEAM;
+        while (ended < at && all->times_s[ended] <= all->times_s[at] - rhythm->shortest_s) {
+            ended++;
+        }
+        here->first = started(all, at, ended ? all->nodes[ended - 1].best_so_far : NULL);
+        for (size_t i = 0; i < here->count; i++) {
+            const path *from = &here->survivors[i];
+            advance(all, from, at);
+            for (path *next = here->unseen[i];
+                 from->unseen < MOST_UNSEEN && from->kind != FB_ECG_NEW_RATE; from = next++) {
+                *next = assumed(rhythm, from);
+                next->score += unseen[(size_t)clip(next->time_s / cell_s, 0, (double)cells - 1)];
+                if (next->score <= all->hopeless + BEAM) {
+                    break;
+                }
+                advance(all, next, at);
+            }
+        }
+        advance(all, &here->first, at);
+    }
+    return best;
 }
 
 ptrdiff_t fb_ecg_decode(const fb_ecg_rhythm *rhythm, const double *times_s, const double *evidence,
                         size_t count, const double *unseen, size_t cells, double cell_s,
                         double *out, size_t capacity)
 {
-    const lattice all = {rhythm, times_s, evidence, count, malloc((count + 1) * sizeof(node))};
-    if (all.nodes == NULL) {
-        return -1;
-    }
-    for (size_t at = 0; at < count; at++) {
-        all.nodes[at].count = 0;
-        all.nodes[at].bar = -HUGE_VAL;
-    }
-    const path *best = NULL;
-    for (size_t at = 0, ended = 0; at < count; at++) {
-        node *here = &all.nodes[at];
-        if (here->count > 0 && here->survivors[0].score > (best ? best->score : 0)) {
-            best = &here->survivors[0];
+    lattice all = {rhythm, times_s, evidence, count, NULL, NULL, 0};
+    all.nodes = malloc((count + 1) * sizeof *all.nodes);
+    all.bars = malloc((count + 1) * sizeof *all.bars);
+    ptrdiff_t beats = -1;
+    if (all.nodes != NULL && all.bars != NULL) {
+        for (size_t at = 0; at < count; at++) {
+            all.nodes[at].count = 0;
+            all.bars[at] = -HUGE_VAL;
         }
-        here->best_so_far = best;
-        while (ended < at && times_s[ended] <= times_s[at] - rhythm->shortest_s) {
-            ended++;
+        const path *beat = search(&all, unseen, cells, cell_s);
+        for (beats = 0; beat != NULL && (size_t)beats < capacity; beat = beat->before, beats++) {
+            *out++ = beat->time_s;
+            *out++ = (double)beat->candidate;
+            *out++ = beat->kind;
+            *out++ = beat->rhythm_score;
         }
-        here->first = started(&all, at, ended ? all.nodes[ended - 1].best_so_far : NULL);
-        /* A path that has fallen this far behind a fresh start is not worth following. */
-        const double hopeless = here->first.score + START_SCORE / 2;
-        for (size_t i = 0; i < here->count && here->survivors[i].score > hopeless; i++) {
-            const path *from = &here->survivors[i];
-            advance(&all, from, at);
-            for (path *next = here->unseen[i]; from->unseen < MOST_UNSEEN; from = next++) {
-                *next = assumed(rhythm, from);
-                const size_t cell = (size_t)clip(next->time_s / cell_s, 0, (double)cells - 1);
-                next->score += unseen[cell];
-                if (from->kind == FB_ECG_NEW_RATE || next->score <= hopeless) {
-                    break;
-                }
-                advance(&all, next, at);
-            }
-        }
-        advance(&all, &here->first, at);
-    }
-    size_t beats = 0;
-    for (; best != NULL && beats < capacity; best = best->before, beats++, out += 4) {
-        out[0] = best->time_s;
-        out[1] = (double)best->candidate;
-        out[2] = best->kind;
-        out[3] = best->rhythm_score;
     }
     free(all.nodes);
-    return (ptrdiff_t)beats;
+    free(all.bars);
+    return beats;
 }

@@ -5,6 +5,9 @@
 
 #include <stddef.h>
 
+/* A rhythm score is the logarithm of an interval's probability density times this. */
+#define FB_ECG_PEAK_WIDTH_MS 4
+
 /* What the interval that ends at a beat is. */
 typedef enum {
     FB_ECG_FIRST,     /* There is none: the beat starts a series. */
@@ -12,7 +15,7 @@ typedef enum {
     FB_ECG_NORMAL,    /* Close to the heart's period. */
     FB_ECG_PREMATURE, /* Shorter than the period. */
     FB_ECG_PAUSE,     /* The one after a premature interval. */
-    FB_ECG_BLOCKED    /* Longer than the period, as when a beat is not conducted. */
+    FB_ECG_LONG       /* Longer than the period, as when a beat is not conducted. */
 } fb_ecg_kind;
 
 typedef struct {
@@ -21,6 +24,8 @@ typedef struct {
     double usual_from_s, usual_to_s, credit;
     /* The usual error in predicting an interval, as a share of it, stays between these two. */
     double least_spread, most_spread;
+    /* The chance of an irregular interval can be learnt up to this, which is at most 0.9. */
+    double most_irregular;
 } fb_ecg_rhythm;
 
 /* Finds the series with the best sum of evidence, rhythm scores and credit, among `count` rising

@@ -197,6 +197,17 @@ void fb_ecg_correlate(const float *in, size_t leads, size_t length, const float 
     }
 }
 
+/* Gives the offset, the height and the radians per sample of a cosine through a peak's top three
+ * samples. A parabola would pull the peak of a band-passed signal towards the middle one. */
+static void fit_cosine(double before, double top, double after, double out[3])
+{
+    const double cosine = fmin(fmax((before + after) / (2 * top), -0.7), 0.9999);
+    const double tangent = (after - before) / (2 * top * sqrt(1 - cosine * cosine));
+    out[2] = acos(cosine);
+    out[0] = atan(tangent) / out[2];
+    out[1] = top * sqrt(1 + tangent * tangent);
+}
+
 size_t fb_ecg_peaks(const float *in, size_t length, float least, size_t reach, float share,
                     double *out)
 {
@@ -212,10 +223,8 @@ size_t fb_ecg_peaks(const float *in, size_t length, float least, size_t reach, f
             near++;
         }
         if (near == stop) {
-            const double rise = (double)top - (double)in[at - 1];
-            const double fall = (double)top - (double)in[at + 1];
-            out[2 * found] = (double)at + (rise - fall) / (2 * (rise + fall));
-            out[2 * found++ + 1] = (double)top;
+            fit_cosine(in[at - 1], top, in[at + 1], out + 3 * found);
+            out[3 * found++] += (double)at;
         }
     }
     return found;

@@ -33,9 +33,9 @@ void fb_ecg_weigh(const float *in, const double *covariance, size_t leads, size_
 void fb_ecg_correlate(const float *in, size_t leads, size_t length, const float *templates,
                       size_t taps, const size_t *stops, size_t count, float *out);
 
-/* Returns the number of local maxima of in[length] that exceed `least` and reach `share` of every
- * value within `reach`. out[length / 2][2] takes the position of each, by a parabola through its
- * top three samples, and its highest sample. */
+/* Returns the number of local maxima of in[length] that exceed `least`, which is 0 or more, and
+ * reach `share` of every value within `reach`. out[length / 2][3] takes the position, the height and
+ * the radians per sample of a cosine through the top three samples of each. */
 size_t fb_ecg_peaks(const float *in, size_t length, float least, size_t reach, float share,
                     double *out);
 

@@ -1,6 +1,5 @@
 """A small model of fetal and maternal ECG: each wave is a Gaussian pulse of a dipole."""
 
-from collections.abc import Callable
 from itertools import takewhile
 
 import numpy as np
@@ -8,9 +7,6 @@ from scipy.signal import butter, sosfilt
 
 from fetalbeat.core.arrays import Floats
 from fetalbeat.synth.rhythm import sinus_rhythm
-
-# Takes seconds, a sample rate, a number of leads and a seed.
-Scene = Callable[[float, float, int, int], Floats]
 
 # The P, Q, R, S and T waves: time from the R wave in s, width (SD) in s, and size.
 Waves = tuple[tuple[float, float, float], ...]
@@ -83,49 +79,3 @@ def abdomen(
     mother = ecg(maternal_s, ADULT_WAVES, seconds, rate_hz, leads, seed)
     fetus = ecg(fetal_s, FETAL_WAVES, seconds, rate_hz, leads, seed)
     return mother + fetal_size * fetus + noise_size * noise(seconds, rate_hz, leads, seed)
-
-
-def _mother(noise_size: float) -> Scene:
-    def scene(seconds: float, rate_hz: float, leads: int, seed: int) -> Floats:
-        maternal_s = beat_times(np.random.default_rng(seed).uniform(60, 115), seconds, seed)
-        heart = ecg(maternal_s, ADULT_WAVES, seconds, rate_hz, leads, seed)
-        return heart + noise_size * noise(seconds, rate_hz, leads, seed)
-
-    return scene
-
-
-def _turning_mother(seconds: float, rate_hz: float, leads: int, seed: int) -> Floats:
-    before_s, after_s = np.array_split(beat_times(85, seconds, seed), 2)
-    before = ecg(before_s, ADULT_WAVES, seconds, rate_hz, leads, seed)
-    after = ecg(after_s, ADULT_WAVES, seconds, rate_hz, leads, seed + 1)
-    return before - after + 0.01 * noise(seconds, rate_hz, leads, seed)
-
-
-def _spikes(seconds: float, rate_hz: float, leads: int, seed: int) -> Floats:
-    times_s = np.random.default_rng(seed).uniform(0, seconds, round(3 * seconds))
-    return ecg(times_s, FETAL_WAVES, seconds, rate_hz, leads, seed) + 0.03 * noise(
-        seconds, rate_hz, leads, seed
-    )
-
-
-def _bursts(seconds: float, rate_hz: float, leads: int, seed: int) -> Floats:
-    hiss = np.random.default_rng(seed).standard_normal((round(seconds * rate_hz), leads))
-    swell = np.exp(1.5 * np.sin(2 * np.pi * 2.2 * np.arange(len(hiss)) / rate_hz))
-    return np.asarray(hiss * swell[:, np.newaxis])
-
-
-def _tone(seconds: float, rate_hz: float, leads: int, seed: int) -> Floats:
-    phase = 2 * np.pi * np.random.default_rng(seed).uniform(2, 60) / rate_hz
-    tone = np.sin(phase * np.arange(round(seconds * rate_hz)))
-    return np.asarray(tone[:, np.newaxis] + 0.01 * noise(seconds, rate_hz, leads, seed))
-
-
-NO_FETUS: dict[str, Scene] = {
-    "noise": noise,
-    "rhythmic bursts of noise": _bursts,
-    "QRS-like spikes at random": _spikes,
-    "a tone": _tone,
-    "a mother": _mother(0.02),
-    "a noiseless mother": _mother(0.0),
-    "a mother who turns over": _turning_mother,
-}

@@ -9,7 +9,7 @@ from benchmarks.scores import ecg_f1_pct
 from fetalbeat import Beats, InputError, Recording, analyze
 from fetalbeat.core.beats import neighbours, valid_time_s
 from fetalbeat.measures.comparison import compare_beats
-from tests.methods.ecg import model
+from tests.methods.ecg import model, scenes
 
 SECONDS = 15
 RATE_HZ = 500
@@ -69,7 +69,7 @@ def test_hum_larger_than_the_heart_is_removed(method, mains_hz):
 
 
 @pytest.mark.parametrize("method", DEFAULTS)
-@pytest.mark.parametrize("bpm", [51, 65, 110, 200, 238])
+@pytest.mark.parametrize("bpm", [41, 65, 110, 200, 298])
 def test_rates_are_neither_halved_nor_doubled(method, bpm):
     true_s = np.arange(0.3, SECONDS - 0.1, 60 / bpm)
     assert_measured(run(method, signal(method, true_s)), true_s)
@@ -84,18 +84,12 @@ def test_a_deceleration_through_the_mothers_rate_is_followed(method):
 
 
 @pytest.mark.parametrize("method", DEFAULTS)
-@pytest.mark.parametrize("every", [11, 2])
-def test_premature_beats_are_measured(method, every):
-    true_s = FETAL_S.copy()
-    true_s[5::every] -= 0.12
-    assert_measured(run(method, signal(method, true_s)), true_s)
-
-
-@pytest.mark.parametrize("method", DEFAULTS)
-def test_no_beat_is_invented_in_a_pause(method):
+def test_a_pause_gets_no_invented_beat_and_is_no_normal_interval(method):
     true_s = np.delete(FETAL_S, 16)
     true_s[16:] -= 0.1
-    assert_measured(run(method, signal(method, true_s)), true_s, loss_pct=1)
+    beats = run(method, signal(method, true_s))
+    assert ecg_f1_pct(beats, Beats.from_times(true_s)) == 100
+    assert np.flatnonzero(~beats.valid).tolist() == [15]
 
 
 @pytest.mark.parametrize("method", DEFAULTS)
@@ -110,9 +104,11 @@ def test_a_complex_that_changes_its_shape_within_a_minute_is_followed(method):
 
 
 @pytest.mark.parametrize("method", ALL)
-@pytest.mark.parametrize("name", model.NO_FETUS)
+@pytest.mark.parametrize("name", scenes.NO_FETUS)
 def test_no_fetal_rate_is_made_up(method, name):
-    samples = model.NO_FETUS[name](SECONDS, RATE_HZ, 1 if method == "template" else 3, 0)
+    samples = scenes.NO_FETUS[name](
+        np.random.default_rng(0), SECONDS, 1 if method == "template" else 3
+    )
     assert not run(method, samples).valid.any()
 
 

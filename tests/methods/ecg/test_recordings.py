@@ -1,10 +1,11 @@
-"""The accuracy targets, on public recordings."""
+"""Accuracy on public recordings."""
 
 import numpy as np
 import pytest
 
 from benchmarks.scores import ecg_f1_pct
-from fetalbeat import analyze, compare
+from fetalbeat import Beats, analyze, compare
+from tests.methods.ecg.checks import assert_rhythm
 
 VARANINI_F1_PCT = 98.69
 
@@ -29,6 +30,46 @@ def test_the_default_beats_varanini_on_the_challenge_records(data):
     ]
     assert len(scores) == 30
     assert np.mean(scores) > VARANINI_F1_PCT
+
+
+def test_one_lead_of_the_challenge_records_mostly_gives_the_beats(data):
+    scores = [
+        ecg_f1_pct(
+            analyze(path, channels=["AECG1"]).beats, analyze(path.with_suffix(".fqrs")).beats
+        )
+        for path in (data / "cinc2013").glob("*.hea")
+    ]
+    assert np.mean(scores) > 85
+
+
+@pytest.mark.parametrize(("record", "fetal_bpm"), [("35", 143), ("36", 147)])
+def test_a_young_fetus_is_found_in_24_leads_and_the_mother_on_her_chest(data, record, fetal_bpm):
+    analysis = analyze(data / "fetal-ecg" / "ninfea" / f"{record}.hea")
+    assert len(analysis.recording.chest_leads) == 3
+    assert analysis.median_bpm == pytest.approx(fetal_bpm, abs=2)
+    assert analysis.loss_pct < 25
+    assert analysis.beats.maternal.median_bpm == pytest.approx(98, abs=2)
+
+
+def test_one_lead_gives_a_fetus_at_twice_the_mothers_rate(data):
+    beats = analyze(data / "fetal-ecg" / "nifecgdb" / "ecgca244.hea").beats
+    assert beats.median_bpm == pytest.approx(168, abs=2)
+    assert beats.maternal.median_bpm == pytest.approx(85, abs=2)
+
+
+@pytest.mark.parametrize("name", ["svt", "svt-fast", "bigeminy", "trigeminy", "block"])
+def test_arrhythmias_are_followed_beside_a_real_adults_ecg(data, name):
+    path = data / "fetal-ecg" / "rhythms" / f"{name}.edf"
+    truth = Beats.from_times(np.loadtxt(path.with_suffix(".beats.txt")))
+    assert_rhythm(analyze(path).beats, truth)
+
+
+@pytest.mark.parametrize(
+    ("kind", "leads"), [("abdominal-ecg", ["II", "V"]), ("direct-ecg", ["II"])]
+)
+def test_a_fast_adult_is_no_fetus(data, kind, leads):
+    path = data / "fetal-ecg" / "adult" / "a103l.hea"
+    assert analyze(path, kind=kind, channels=leads).median_bpm is None
 
 
 def test_remnants_at_twice_the_mothers_rate_are_not_the_fetus(data):

@@ -1,9 +1,10 @@
-"""Subtracting the mother's ECG from abdominal leads."""
+"""Modelling one heart's ECG in the leads, so that it can be subtracted."""
 
 import numpy as np
 
-from fetalbeat.core.arrays import Floats, Indexes
-from fetalbeat.methods.ecg.leads import RATE_HZ, Leads, around, count, cut
+from fetalbeat.core.arrays import Floats, Floats32
+from fetalbeat.kernels.ecg_signal import cut, lay_out
+from fetalbeat.methods.ecg.leads import RATE_HZ, Leads, at, count
 
 # A cycle runs from the P wave to the end of the T wave, or for one interval if that is shorter.
 _BEFORE_S, _AFTER_S = 0.25, 0.5
@@ -13,80 +14,98 @@ _FADE_S = 0.03
 _QRS_REACH_S = 0.09
 # A mode of change learnt from fewer beats than this would be one of those beats' own noise.
 _BEATS_PER_MODE = 12
+# Breathing changes the maternal complex in about two ways: in size and in axis.
+MODES = 2
+# A mode is fitted up to this many times its median size. More is a fetal complex on top of hers.
+_MOST_CHANGE = 3.0
+# A fetal QRS complex ends within this time of its R wave.
+_FETAL_REACH_S = 0.036
 
 
-def cancel(leads: Leads, times_s: Floats, modes: int) -> Leads:
+def cancel(leads: Leads, times_s: Floats, modes: int = 0, sparing: Floats32 | None = None) -> Leads:
     """Subtract a weighted average of the cycles at these times from each of them.
 
+    Where two hearts beat at once, the fit to one's complex takes part of the other's. So the
+    cycles are fitted without the signal that they are `sparing`.
+    """
+    fitted = leads if sparing is None else leads.minus(sparing)
+    return leads.minus(_model_cycles(fitted, times_s, modes))
+
+
+def _model_cycles(leads: Leads, times_s: Floats, modes: int) -> Floats32:
+    """Return a signal that holds a weighted average of the cycles at each of these times.
+
     Breathing changes the QRS complex from beat to beat. In each lead, that many `modes` of the
-    change (its principal components) are fitted to each beat and subtracted too.
+    change (its principal components) are fitted to each beat too.
     """
     if len(times_s) < 2:
-        return leads
+        return np.zeros_like(leads.samples)
     share = min(1.0, float(np.median(np.diff(times_s))) / (_BEFORE_S + _AFTER_S))
     # Each cycle reaches half a fade further, so that the next fades in as it fades out.
     before, after = (count(share * span_s + _FADE_S / 2) for span_s in (_BEFORE_S, _AFTER_S))
-    offsets = np.arange(-before, after)
-    cycles, present = _cycles(leads, times_s, offsets)
-    average = _weighted_average(cycles, present)
-    fitted = np.repeat(average[np.newaxis], len(times_s), axis=0)
-
-    near = np.abs(offsets) < count(_QRS_REACH_S)
-    changes = ((cycles - average) * present)[:, near] * _fade(int(near.sum()))
-    modes = min(modes, len(times_s) // _BEATS_PER_MODE)
-    for lead in range(cycles.shape[2]):
-        fitted[:, near, lead] += _main_part(changes[:, :, lead], modes)
-    maternal = _lay_out(fitted, times_s, offsets, len(leads.samples))
-    return Leads((leads.samples - maternal) * leads.present, leads.present)
-
-
-def average_beats(leads: Leads, times_s: Floats, reach_s: float) -> Floats:
-    """Return a signal that holds only the average complex, at each of these times."""
-    offsets = around(reach_s + _FADE_S)
-    average = _weighted_average(*_cycles(leads, times_s, offsets))
-    cycles = np.repeat(average[np.newaxis], len(times_s), axis=0)
-    return _lay_out(cycles, times_s, offsets, len(leads.samples)) * leads.present
-
-
-def _cycles(leads: Leads, times_s: Floats, offsets: Indexes) -> tuple[Floats, Floats]:
-    """Return the samples around each time, and 1 or 0 for whether each of them is present."""
-    inside = np.pad(1.0 * leads.present[1:-1], ((1, 1), (0, 0)))
-    return cut(leads.samples, times_s, offsets), np.rint(cut(inside, times_s, offsets))
-
-
-def _weighted_average(cycles: Floats, present: Floats) -> Floats:
-    """Weigh each cycle by the inverse of its squared distance from the average, in each lead."""
-    average = np.median(cycles, axis=0)
-    for _ in range(2):
-        distance = (((cycles - average) * present) ** 2).mean(axis=1, keepdims=True)
-        # Without a floor, the nearest cycle would draw all the weight to itself.
-        floor = np.median(distance, axis=0) + 1e-6
-        weights = present / np.maximum(distance, floor)
-        average = (cycles * weights).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-30)
-    return np.asarray(average)
-
-
-def _main_part(changes: Floats, modes: int) -> Floats:
-    """Project each row on the rows' first principal components, in which no outlier has a say."""
-    sizes = np.linalg.norm(changes, axis=1, keepdims=True)
-    limited = changes / np.maximum(sizes, 1.5 * np.median(sizes) + 1e-12)
-    basis = np.linalg.svd(limited, full_matrices=False)[2][:modes]
-    return np.asarray(changes @ basis.T @ basis)
-
-
-def _fade(length: int) -> Floats:
-    from_edge = np.minimum(np.arange(length), np.arange(length)[::-1])
-    return np.minimum(from_edge / count(_FADE_S), 1.0)[:, np.newaxis]
-
-
-def _lay_out(cycles: Floats, times_s: Floats, offsets: Indexes, length: int) -> Floats:
-    """Return a signal with each cycle at its time. Cycles that overlap add up, as waves do."""
-    signal = np.zeros((length, cycles.shape[2]))
-    fade = _fade(len(offsets))
-    for cycle, time_s in zip(cycles, times_s, strict=True):
-        first = int(np.ceil(time_s * RATE_HZ))
-        on_grid = cut(cycle * fade, np.array([first / RATE_HZ - time_s]), offsets - offsets[0])[0]
-        rows = first + offsets
-        kept = (rows >= 0) & (rows < length)
-        signal[rows[kept]] += on_grid[kept]
+    starts = times_s * RATE_HZ - before
+    cycles, average = _average(leads, starts, before + after)
+    signal = _repeat(average, starts, leads)
+    if modes := min(modes, len(times_s) // _BEATS_PER_MODE):
+        reach = min(count(_QRS_REACH_S), before)
+        near = slice(before - reach, before + reach)
+        changes = (cycles[:, :, near] - average[:, near]) * _fade(2 * reach)
+        changes *= at(leads.present, times_s).T[:, :, np.newaxis]
+        fitted = _main_part(changes.swapaxes(0, 1), modes).swapaxes(0, 1)
+        signal += lay_out(fitted, starts + near.start, signal.shape[1])
     return signal
+
+
+def fetal_complexes(leads: Leads, times_s: Floats) -> Floats32:
+    """Return a signal that holds only the average fetal complex, at each of these times."""
+    if len(times_s) < 2:
+        return np.zeros_like(leads.samples)
+    reach = count(_FETAL_REACH_S + _FADE_S)
+    starts = times_s * RATE_HZ - reach
+    return _repeat(_average(leads, starts, 2 * reach + 1)[1], starts, leads)
+
+
+def _average(leads: Leads, starts: Floats, length: int) -> tuple[Floats32, Floats32]:
+    """Return the cycles and their average, each weighted by the inverse of its distance from it."""
+    cycles = cut(leads.samples, starts, length)
+    ends_s = np.stack([starts, starts + length / 2, starts + length]) / RATE_HZ
+    whole = at(leads.present, ends_s).all(axis=1) & (starts >= 0)
+    whole &= starts + length < leads.samples.shape[1]
+    by_lead = cycles.swapaxes(0, 1)
+    energy = np.einsum("lbs,lbs->lb", by_lead, by_lead)
+    distance = energy
+    for _ in range(3):
+        # Without a floor, the nearest cycle would draw all the weight to itself.
+        floor = np.sort(distance, axis=1)[:, [len(starts) // 2]] + 1e-4 * energy.mean() + 1e-20
+        weights = whole / np.maximum(distance, floor)
+        weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-30)
+        average = weights[:, np.newaxis] @ by_lead
+        products = (by_lead @ average.swapaxes(1, 2))[:, :, 0]
+        distance = energy - 2 * products + (average**2).sum(axis=2)
+    return cycles, average[:, 0]
+
+
+def _repeat(wave: Floats32, starts: Floats, leads: Leads) -> Floats32:
+    faded = np.broadcast_to(wave * _fade(wave.shape[1]), (len(starts), *wave.shape))
+    return lay_out(faded, starts, leads.samples.shape[1])
+
+
+def _main_part(changes: Floats32, modes: int) -> Floats32:
+    """Project (leads, beats, samples) on each lead's first principal components."""
+    sizes = np.linalg.norm(changes, axis=2, keepdims=True)
+    # No outlier has a say in the components.
+    limited = changes / np.maximum(sizes, 1.5 * np.median(sizes, axis=1, keepdims=True) + 1e-12)
+    # Subspace iteration, from a fixed start so that the result is repeatable.
+    basis = np.random.default_rng(0).standard_normal((changes.shape[2], modes), np.float32)
+    for _ in range(3):
+        for _ in range(2):
+            basis = limited.swapaxes(1, 2) @ (limited @ basis)
+        basis = np.linalg.qr(basis)[0]
+    amounts = changes @ basis
+    most = _MOST_CHANGE * np.sort(np.abs(amounts), axis=1)[:, [amounts.shape[1] // 2]]
+    return np.asarray(amounts.clip(-most, most) @ basis.swapaxes(1, 2))
+
+
+def _fade(length: int) -> Floats32:
+    from_edge = np.minimum(np.arange(length), np.arange(length)[::-1])
+    return np.minimum(from_edge / count(_FADE_S), 1.0).astype(np.float32)

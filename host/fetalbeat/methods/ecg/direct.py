@@ -12,12 +12,21 @@ from functools import partial
 from fetalbeat.core.beats import Beats
 from fetalbeat.core.parameters import require
 from fetalbeat.core.recording import Recording
+from fetalbeat.methods.ecg.cleaning import Window
+from fetalbeat.methods.ecg.ectopic import with_ectopic_beats
 from fetalbeat.methods.ecg.heart import FETAL
-from fetalbeat.methods.ecg.identity import ADULT_QRS_HZ, looks_adult
-from fetalbeat.methods.ecg.leads import Leads
+from fetalbeat.methods.ecg.identity import ADULT_QRS_HZ, looks_of
+from fetalbeat.methods.ecg.intervals import NO_BEATS, intervals_of
 from fetalbeat.methods.ecg.matching import Matcher
+from fetalbeat.methods.ecg.search import fetal_guesses, search
+from fetalbeat.methods.ecg.timing import is_noisy
 from fetalbeat.methods.ecg.verdict import judge
-from fetalbeat.methods.ecg.windows import by_minute
+from fetalbeat.methods.ecg.windows import Detection, by_minute
+
+_ADULT = (
+    "Beats with an adult's rate and QRS width were left out: they may be the mother's. "
+    "If they are the fetus's, set adult_qrs_hz to 0."
+)
 
 
 @dataclass(frozen=True)
@@ -25,8 +34,8 @@ class TemplateSettings:
     """A scalp electrode can pick up the mother's ECG when the fetus has none."""
 
     adult_qrs_hz: float = ADULT_QRS_HZ
-    """A slow heart whose QRS complex has a lower root-mean-square frequency is taken for hers.
-    0 accepts any heart."""
+    """A heart whose QRS complex has a lower root-mean-square frequency is taken for hers, unless
+    its rate outweighs that. 0 accepts any heart."""
 
     def __post_init__(self) -> None:
         require(self.adult_qrs_hz >= 0, "adult_qrs_hz must not be negative")
@@ -37,14 +46,14 @@ def template(recording: Recording, settings: TemplateSettings) -> Beats:
     return by_minute(recording, partial(_detect, settings=settings))
 
 
-def _detect(leads: Leads, settings: TemplateSettings) -> Beats:
+def _detect(window: Window, settings: TemplateSettings) -> Detection:
+    leads = window.leads
     matcher = Matcher(leads, FETAL)
-    heart = matcher.refine(matcher.guess(matcher.envelope()), rounds=3)
-    beats = judge(heart, leads, FETAL)
-    if beats.valid.any() and looks_adult(leads, heart, settings.adult_qrs_hz):
-        warning = (
-            "Beats with an adult's rate and QRS width were left out: they may be the mother's. "
-            "If they are the fetus's, set adult_qrs_hz to 0."
-        )
-        return replace(Beats.from_times([]), warnings=(warning,))
-    return beats
+    verdict = search(matcher, fetal_guesses(matcher))
+    verdict = with_ectopic_beats(matcher, judge(matcher.refine(verdict.heart)))
+    beats = intervals_of(verdict, leads)
+    if len(beats) and settings.adult_qrs_hz:
+        looks, limit_hz = looks_of(leads, verdict.heart.seen_s), settings.adult_qrs_hz
+        if looks.qrs_hz < limit_hz and looks.adult_odds(limit_hz) > 0:
+            return Detection(replace(NO_BEATS, warnings=(_ADULT,) * verdict.is_heart))
+    return Detection(beats, is_noisy(verdict, beats))

@@ -1,18 +1,34 @@
-"""`Heart`: one heart's beats, picked from the peaks of a detector's response."""
+"""`Heart`: one heart's beats, decoded from the peaks of a detector's response.
+
+Evidence and scores are natural logarithms of odds against noise.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fetalbeat.core.arrays import Flags, Floats, Indexes
-from fetalbeat.methods.ecg.leads import RATE_HZ, count
-from fetalbeat.methods.ecg.rhythm import Rhythm, track
+from fetalbeat.core.arrays import Flags, Floats, Floats32, Indexes
+from fetalbeat.kernels.ecg_rhythm import Rhythm, decode
+from fetalbeat.kernels.ecg_signal import find_peaks
+from fetalbeat.methods.ecg.leads import BAND_RATE_HZ, Band, at, count
 
 # A beat's height varies by this share, with breathing and movement.
 _HEIGHT_SPREAD = 0.25
 # Noise has heavy tails: Student's t with this many degrees of freedom.
 _NOISE_FREEDOM = 12
+# A lower peak says no more than no peak does.
+_LEAST_HEIGHT = 0.8
+# Of the lobes of one complex, only those with this share of the highest are candidates.
+_LOBE_SHARE = 0.5
+# A peak with less evidence is no candidate.
+_LEAST_EVIDENCE = -3.0
+# With this evidence, a peak is more likely a complex than noise, whatever its timing.
+_STRAY_EVIDENCE = 5.0
+# A beat that shows no peak has the evidence of a peak of height 0, less this.
+_UNSEEN_COST = 0.3
+# It has at least this where it may have been cancelled.
+_HIDDEN_EVIDENCE = -1.0
 
 
 @dataclass(frozen=True)
@@ -20,7 +36,7 @@ class Profile:
     """What to look for: a fetal or an adult heart."""
 
     rhythm: Rhythm
-    bands_hz: tuple[tuple[float, float], ...]
+    bands_hz: tuple[Band, ...]
     reach_s: float
     """How far the template reaches to each side of the R wave."""
     noise_memory_s: float
@@ -32,88 +48,121 @@ class Profile:
     and a second heart count as noise."""
 
 
-# The rhythm reaches 5 % beyond 50 and 240 bpm, so that a heart at either limit is not lost.
 FETAL = Profile(
-    Rhythm(shortest_s=0.235, longest_s=1.26, change=0.03, slow_s=0.55),
-    bands_hz=((10, 22), (22, 42), (42, 85)),
+    # 40 to 300 bpm and a margin, so that a heart at either limit is not lost.
+    Rhythm(
+        shortest_s=0.175,
+        longest_s=1.7,
+        usual_from_s=0.33,
+        usual_to_s=0.55,
+        credit=1.0,
+        least_spread=0.006,
+        most_spread=0.04,
+        most_irregular=0.9,
+    ),
+    bands_hz=((8, 16), (16, 28), (28, 48), (48, 90)),
     reach_s=0.036,
-    noise_memory_s=0.8,
+    noise_memory_s=0.5,
     own_noise=0.003,
     clearest=12,
 )
 MATERNAL = Profile(
-    Rhythm(shortest_s=0.33, longest_s=1.7, change=0.04),
+    # The strongest heart may turn out to be the fetus's, so it can be as fast. It cannot learn
+    # bigeminy, or it would take in the T waves or the other heart's beats.
+    FETAL.rhythm._replace(
+        usual_from_s=0.45, usual_to_s=1.2, least_spread=0.015, most_spread=0.12, most_irregular=0.02
+    ),
     bands_hz=((5, 14), (14, 40)),
     reach_s=0.08,
     noise_memory_s=2.0,
     own_noise=0.05,
-    clearest=8,
+    clearest=9,
 )
 
 
 class Heart(NamedTuple):
-    """Beat times, each with the logarithm of the odds that it is a beat and not noise."""
+    """A series of beats. Each array has an entry for each beat."""
 
     times_s: Floats
     evidence: Floats
+    """That there is a beat, from the signal alone."""
+    rhythm: Floats
+    """The score of the interval that ends at the beat, given the intervals before it."""
+    intervals: Indexes
+    """What that interval is: an `Interval`."""
+    seen: Flags
+    """False for a beat that only the rhythm calls for."""
+    jitter_s: Floats
+    """The standard deviation that noise gives to its time."""
+    strays_per_s: float = 0.0
+    """How often a peak that looks like a beat was passed over."""
 
-    def score(self, rhythm: Rhythm) -> float:
-        """Return the evidence of all the beats and of their rhythm."""
-        intervals_s = np.diff(self.times_s)
-        return float(self.evidence.sum() + rhythm.score(intervals_s[:-1], intervals_s[1:]).sum())
+    @classmethod
+    def guessed(cls, times_s: Floats) -> "Heart":
+        """Return beats of which nothing is known but their times."""
+        zeros = np.zeros_like(times_s)
+        return cls(times_s, zeros, zeros, zeros.astype(np.intp), zeros == 0, zeros)
+
+    @property
+    def seen_s(self) -> Floats:
+        """The times of the beats that were seen."""
+        return self.times_s[self.seen]
 
 
-NO_HEART = Heart(np.empty(0), np.empty(0))
+NO_HEART = Heart.guessed(np.empty(0))
 
 
 class Response(NamedTuple):
-    """A detector's output at each sample, in standard deviations of its noise."""
+    """A detector's output, in standard deviations of its noise."""
 
-    height: Floats
+    height: Floats32
+    """At `BAND_RATE_HZ`."""
     expected: Floats
-    """The height that a beat would have there."""
+    """The height that a beat would have, in cells that share the same time evenly."""
+    hidden: Flags
+    """The cells in which a beat may have been cancelled along with one of the mother's."""
 
-    def evidence(self, profile: Profile) -> Floats:
-        """Return the logarithm of the odds of a beat against noise, at each sample."""
-        noise = np.maximum(1, self.expected / profile.clearest)
-        expected = self.expected / noise
-        # A peak far above the expected height is an artefact, and no more likely a beat.
-        height = np.clip(self.height / noise, 0, (1 + _HEIGHT_SPREAD) * expected + 1)
-        variance = 1 + (_HEIGHT_SPREAD * expected) ** 2
-        as_beat = -((height - expected) ** 2 / variance + np.log(variance)) / 2
-        as_noise = -(_NOISE_FREEDOM + 1) / 2 * np.log1p(height**2 / _NOISE_FREEDOM)
-        return np.asarray(as_beat - as_noise)
+    @property
+    def cell_s(self) -> float:
+        """The time that an entry of `expected` stands for."""
+        return len(self.height) / len(self.expected) / BAND_RATE_HZ
 
-
-def deviation(centred: Floats) -> float:
-    """Return the standard deviation of the noise in values about 0, whatever their outliers."""
-    return 1.4826 * float(np.median(np.abs(centred)))
+    def expected_at(self, times_s: Floats) -> Floats:
+        """Return the height that a beat would have at each time."""
+        return at(self.expected, times_s - self.cell_s / 2, 1 / self.cell_s)
 
 
-def standardise(values: Floats, live: Flags, least: float) -> Floats:
-    """Return values in standard deviations of their noise, which is taken as `least` or more."""
-    centred = values - np.median(values[live])
-    return np.asarray(centred * live / max(deviation(centred[live]), least))
+def evidence_of(height: Floats, expected: Floats, profile: Profile) -> Floats:
+    """Return the evidence of peaks with these heights."""
+    noise = np.maximum(1, expected / profile.clearest)
+    height, expected = height / noise, expected / noise
+    variance = 1 + (_HEIGHT_SPREAD * expected) ** 2
+    # A peak far above the expected height is an artefact or another heart, and counts for less.
+    usual = np.minimum(height, (1 + _HEIGHT_SPREAD) * expected + 1)
+    as_beat = -((usual - expected) ** 2 / variance + np.log(variance)) / 2
+    as_noise = -(_NOISE_FREEDOM + 1) / 2 * np.log1p(usual**2 / _NOISE_FREEDOM)
+    return np.asarray(as_beat - as_noise - np.log1p((height - usual) ** 2 / variance))
 
 
-def peak_times_s(curve: Floats, peaks: Indexes) -> Floats:
-    """Time each peak between the samples, by a parabola through its top three."""
-    before, top, after = (curve[peaks + step] for step in (-1, 0, 1))
-    curvature = np.minimum(before - 2 * top + after, -1e-30)
-    return np.asarray((peaks + (before - after) / (2 * curvature)) / RATE_HZ)
-
-
-def follow(response: Response, profile: Profile, credit: float) -> Heart:
-    """Track a heart through the response's peaks.
-
-    Every peak gets `credit` on top of its evidence: the more, the fainter the heart that is
-    followed, and the further into noise. Whether it was a heart is judged afterwards.
-    """
-    from scipy.signal import find_peaks
-
-    # Of the lobes of one complex, only the highest is a candidate.
-    peaks, _ = find_peaks(response.height, height=0, distance=count(profile.reach_s))
-    times_s = peak_times_s(response.height, peaks)
-    evidence = Response(response.height[peaks], response.expected[peaks]).evidence(profile)
-    chosen = track(times_s, evidence + credit, profile.rhythm)
-    return Heart(times_s[chosen], evidence[chosen])
+def follow(response: Response, profile: Profile, least_height: float = _LEAST_HEIGHT) -> Heart:
+    """Track a heart through the response's peaks. Whether it was one is judged afterwards."""
+    reach = count(profile.reach_s, BAND_RATE_HZ)
+    positions, heights, radians = find_peaks(response.height, least_height, reach, _LOBE_SHARE)
+    times_s = positions / BAND_RATE_HZ
+    evidence = evidence_of(heights, response.expected_at(times_s), profile)
+    kept = np.flatnonzero(evidence > _LEAST_EVIDENCE)
+    unseen = evidence_of(0 * response.expected, response.expected, profile) - _UNSEEN_COST
+    unseen[response.hidden] = unseen[response.hidden].clip(_HIDDEN_EVIDENCE)
+    path = decode(times_s[kept], evidence[kept], unseen, response.cell_s, profile.rhythm)
+    seen, peaks = path.candidates >= 0, kept[path.candidates]
+    strays = np.count_nonzero(np.delete(evidence, peaks[seen]) > _STRAY_EVIDENCE)
+    return Heart(
+        path.times_s,
+        np.where(seen, evidence[peaks], at(unseen, path.times_s, 1 / response.cell_s)),
+        path.rhythm_scores,
+        path.intervals,
+        seen,
+        # The Cramér-Rao bound for a matched filter.
+        1 / (heights[peaks] * radians[peaks] * BAND_RATE_HZ),
+        strays * BAND_RATE_HZ / len(response.height),
+    )

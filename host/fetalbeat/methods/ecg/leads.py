@@ -1,141 +1,105 @@
-"""`Leads`: a stretch of ECG at one sample rate, free of drift and mains hum."""
+"""`Leads`: a stretch of cleaned ECG at one sample rate, and ways to read it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-import soxr
 from numpy.typing import NDArray
 
-from fetalbeat.core.arrays import Flags, Floats, Indexes
+from fetalbeat.core.arrays import Flags, Floats, Floats32
+from fetalbeat.kernels.ecg_signal import cut
 
 Value = TypeVar("Value", bound=np.generic)
+Real = TypeVar("Real", bound=np.floating)
+Band = tuple[float, float]
 
-# A fetal QRS complex has little above 100 Hz, and is timed between the samples.
+# Fast enough to subtract the mother's complexes between the samples.
 RATE_HZ = 500.0
-
-# Clipped R waves are stored as missing samples. A hole this short is bridged.
-_BRIDGED_S = 0.04
-# No live lead holds one value for this long, unless the signal is a noiseless model's.
-_FLAT_S = 1.2
-# Below the P and T waves' main energy, above breathing and most movement.
-_DRIFT_HZ = 3.0
-_MAINS_HZ = (50.0, 60.0, 100.0, 120.0)
-# Wide enough for a grid that is 0.1 Hz off.
-_NOTCH_WIDTH_HZ = 1.0
-# Hum is a line with this many times the power of the spectrum beside it.
-_HUM_RATIO = 4.0
+# A fetal QRS complex has little above 100 Hz, so bands are searched at half that rate.
+BAND_RATE_HZ = RATE_HZ / 2
+# Leads are a whole number of frames long. A frame holds whole cycles of 50 and of 60 Hz.
+FRAME = 50
 
 
 class Leads(NamedTuple):
-    """Two arrays shaped (samples, leads) at `RATE_HZ`. Samples that are not present are 0."""
+    """Two arrays shaped (leads, samples) at `RATE_HZ`. Samples that are not present are 0."""
 
-    samples: Floats
+    samples: Floats32
+    """Each lead has a typical size of about 1."""
     present: Flags
 
     @property
     def live(self) -> Flags:
         """Whether any lead is present, for each sample."""
-        return np.asarray(self.present.any(axis=1))
+        return np.asarray(self.present.any(axis=0))
+
+    @property
+    def duration_s(self) -> float:
+        """The length, holes included."""
+        return len(self.samples.T) / RATE_HZ
+
+    def only(self, chosen: Flags | Sequence[int]) -> "Leads":
+        """Return some of the leads."""
+        return Leads(self.samples[chosen], self.present[chosen])
+
+    def minus(self, signal: Floats32) -> "Leads":
+        """Return the leads with a signal subtracted."""
+        return Leads((self.samples - signal) * self.present, self.present)
+
+    def combined(self, weights: Floats32) -> "Leads":
+        """Return a weighted sum of the leads for each row of weights."""
+        sums = weights @ self.samples
+        sizes = np.sqrt((sums**2).mean(axis=1, keepdims=True))
+        return Leads(sums / np.maximum(sizes, 1e-20), np.tile(self.live, (len(sums), 1)))
 
 
-def count(seconds: float) -> int:
+def count(seconds: float, rate_hz: float = RATE_HZ) -> int:
     """Return the number of samples in a span of time."""
-    return round(seconds * RATE_HZ)
+    return round(seconds * rate_hz)
 
 
-def around(seconds: float) -> Indexes:
-    """Return the offsets, in samples, that reach this far to each side of a beat."""
-    return np.arange(-count(seconds), count(seconds) + 1)
+def around(signal: Floats32, times_s: Floats, reach_s: float, rate_hz: float = RATE_HZ) -> Floats32:
+    """Return the samples within reach of each time, as (times, leads, samples)."""
+    reach = count(reach_s, rate_hz)
+    return cut(signal, times_s * rate_hz - reach, 2 * reach + 1)
 
 
-def prepare(raw: Floats, rate_hz: float) -> Leads:
-    """Clean each lead and scale it to a typical size of 1. Leads with no signal are left out."""
-    length = int(len(raw) * RATE_HZ / rate_hz)
-    nearest = (np.arange(length) * rate_hz / RATE_HZ).astype(np.intp)
-    samples, present = [np.empty((length, 0))], [np.empty((length, 0), dtype=bool)]
-    for lead in raw.T:
-        flat = _long_runs(np.append(False, lead[1:] == lead[:-1]), _FLAT_S * rate_hz)
-        known = np.isfinite(lead) & ~flat
-        if known.sum() < _FLAT_S * rate_hz:
-            continue
-        live = ~_long_runs(~known, _BRIDGED_S * rate_hz)[nearest]
-        filled = np.interp(np.arange(len(lead)), np.flatnonzero(known), lead[known])
-        clean = _remove_hum(_remove_drift(_resample(filled, rate_hz)[:length]))
-        if (size := np.quantile(np.abs(clean[live]), 0.9)) > 0:
-            samples.append((clean * live / size)[:, np.newaxis])
-            present.append(live[:, np.newaxis])
-    return Leads(np.hstack(samples), np.hstack(present))
+def at(values: NDArray[Value], times_s: Floats, rate_hz: float = RATE_HZ) -> NDArray[Value]:
+    """Return the sample nearest to each time, along the last axis."""
+    return values.take(np.rint(times_s * rate_hz).astype(np.intp), axis=-1, mode="clip")
 
 
-def band_pass(leads: Leads, band_hz: tuple[float, float]) -> Floats:
-    """Return the leads' samples in one band, with no delay."""
-    from scipy.signal import butter, sosfiltfilt
-
-    sections = butter(2, band_hz, "bandpass", fs=RATE_HZ, output="sos")
-    filtered = sosfiltfilt(sections, leads.samples, axis=0, padtype="even", padlen=count(0.2))
-    return np.asarray(filtered * leads.present)
+def taper(length: int) -> Floats32:
+    """Return a Tukey window, which is flat in its middle half."""
+    from_edge = 1 - np.abs(np.linspace(-1, 1, length + 2, dtype=np.float32)[1:-1])
+    return np.asarray(np.sin(np.pi * np.minimum(from_edge, 0.5)) ** 2)
 
 
-def smooth(values: Floats, width: int) -> Floats:
-    """Return the centred moving mean along the first axis, over about `width` values."""
-    from scipy.ndimage import uniform_filter1d
-
-    return np.asarray(uniform_filter1d(values, width | 1, axis=0))
-
-
-def cut(samples: Floats, times_s: Floats, offsets: Indexes) -> Floats:
-    """Return the samples at `offsets` from each time, as (times, offsets, ...).
-
-    A time may fall between samples: the values are then those of a cubic through the nearest four.
-    """
-    whole, part = np.divmod(times_s * RATE_HZ, 1)
-    rows = whole.astype(np.intp)[:, np.newaxis] + offsets
-    part = part.reshape(-1, *[1] * samples.ndim)
-    pieces = np.zeros(rows.shape + samples.shape[1:])
-    nodes = (-1, 0, 1, 2)
-    for node in nodes:
-        weight = np.prod([(part - other) / (node - other) for other in nodes if other != node], 0)
-        pieces += weight * samples.take(rows + node, axis=0, mode="clip")
-    return pieces
+def quantile(values: NDArray[np.floating], share: float) -> float:
+    """Return the value that has this share of the others below it; 0 if there is none."""
+    rank = int(share * (values.size - 1) + 0.5)
+    return float(np.partition(values, rank, axis=None)[rank]) if values.size else 0.0
 
 
-def at(values: NDArray[Value], times_s: Floats) -> NDArray[Value]:
-    """Return the sample nearest to each time."""
-    return values.take(np.rint(times_s * RATE_HZ).astype(np.intp), axis=0, mode="clip")
+def band_pass(leads: Leads, bands_hz: Sequence[Band], rate_hz: float = BAND_RATE_HZ) -> Floats32:
+    """Return (bands, leads, samples) at `rate_hz`, which is `RATE_HZ` or half of it."""
+    step, length = round(RATE_HZ / rate_hz), leads.samples.shape[1]
+    size = transform_size(length + count(0.5))
+    spectrum = np.fft.rfft(leads.samples, size)[:, : size // step // 2 + 1]
+    hz = np.arange(spectrum.shape[1], dtype=np.float32) * (RATE_HZ / size)
+    gains = np.array([butterworth_gain(hz, band_hz) for band_hz in bands_hz])
+    bands = np.fft.irfft(spectrum * (gains[:, np.newaxis] / step), size // step)
+    return np.asarray(bands[..., : length // step] * leads.present[:, ::step], np.float32)
 
 
-def _long_runs(flags: Flags, shortest: float) -> Flags:
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-    runs = np.zeros_like(flags)
-    for start, stop in edges[edges[:, 1] - edges[:, 0] >= shortest]:
-        runs[start:stop] = True
-    return runs
+def butterworth_gain(hz: NDArray[Real], band_hz: Band) -> NDArray[Real]:
+    """Return the gain of a fourth-order Butterworth band-pass that is run in both directions."""
+    low, high = band_hz
+    detuning = (hz - low * high / np.maximum(hz, 1e-3)) / (high - low)
+    return np.asarray(1 / (1 + (detuning**2) ** 2))
 
 
-def _resample(lead: Floats, rate_hz: float) -> Floats:
-    # The resampler takes the signal to be 0 beyond its ends. Without this line it would ring there.
-    level = lead - np.linspace(lead[0], lead[-1], len(lead))
-    return np.asarray(soxr.resample(level, rate_hz, RATE_HZ))
-
-
-def _remove_drift(lead: Floats) -> Floats:
-    from scipy.signal import butter, sosfiltfilt
-
-    sections = butter(3, _DRIFT_HZ, "highpass", fs=RATE_HZ, output="sos")
-    return np.asarray(sosfiltfilt(sections, lead, padlen=count(0.5)))
-
-
-def _remove_hum(lead: Floats) -> Floats:
-    """Subtract a sinusoid of slowly changing size and phase at each mains line that is there."""
-    from scipy.ndimage import gaussian_filter1d
-    from scipy.signal import welch
-
-    frequencies_hz, power = welch(lead, RATE_HZ, nperseg=count(1))
-    for mains_hz in _MAINS_HZ:
-        distance_hz = np.abs(frequencies_hz - mains_hz)
-        if power[distance_hz.argmin()] > _HUM_RATIO * np.median(power[distance_hz < 7]):
-            carrier = np.exp(2j * np.pi * mains_hz / RATE_HZ * np.arange(len(lead)))
-            for _ in range(2):  # The second pass takes what a grid off its frequency leaves.
-                hum = gaussian_filter1d(lead / carrier, RATE_HZ / (np.pi * _NOTCH_WIDTH_HZ))
-                lead = lead - 2 * (hum * carrier).real
-    return lead
+def transform_size(least: int) -> int:
+    """Return a length, not much above the least, whose Fourier transform is quick."""
+    unit = 1 << max(least.bit_length() - 5, 2)
+    return next(n * unit for n in (16, 18, 20, 24, 25, 27, 30, 32) if n * unit >= least)

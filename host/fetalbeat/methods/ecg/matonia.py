@@ -24,17 +24,25 @@ from fetalbeat.core.arrays import Flags, Floats
 from fetalbeat.core.beats import Beats
 from fetalbeat.core.parameters import require
 from fetalbeat.core.recording import Recording
+from fetalbeat.kernels.ecg_signal import moving_mean
 from fetalbeat.methods.ecg.cancellation import cancel
-from fetalbeat.methods.ecg.heart import FETAL, MATERNAL, Heart, peak_times_s
-from fetalbeat.methods.ecg.leads import RATE_HZ, Leads, band_pass, count, smooth
+from fetalbeat.methods.ecg.cleaning import Window
+from fetalbeat.methods.ecg.heart import FETAL, Heart
+from fetalbeat.methods.ecg.intervals import NO_BEATS, measured
+from fetalbeat.methods.ecg.leads import RATE_HZ, Leads, band_pass, count
 from fetalbeat.methods.ecg.matching import Matcher
 from fetalbeat.methods.ecg.maternal import find_mother
-from fetalbeat.methods.ecg.verdict import intervals_of, judge
-from fetalbeat.methods.ecg.windows import by_minute
+from fetalbeat.methods.ecg.remnants import distances_s
+from fetalbeat.methods.ecg.verdict import judge
+from fetalbeat.methods.ecg.windows import Detection, by_minute
 from fetalbeat.methods.validation import Rules, validate
 
 # Equation 1 of the paper.
 _RULES = Rules(fall=0.43, rise=1.0, run=3)
+# The paper's methods measure 50 to 240 bpm. The detector reaches 5 % beyond.
+_SHORTEST_S, _LONGEST_S = 0.235, 1.26
+# A peak this near to a beat of the default method is that beat.
+_SAME_BEAT_S = 0.05
 # About the length of a fetal QRS complex.
 _SMOOTHING_S = 0.04
 # The beats' height is the median, over this span, of the highest peak in each longest interval.
@@ -79,27 +87,33 @@ def apply_rules(beats: Beats, spike_ms2: float | None) -> Beats:
     return replace(beats, valid=beats.valid & ~spikes)
 
 
-def _detect(leads: Leads, settings: MatoniaSettings) -> Beats:
-    mother = find_mother(leads)
-    rest = cancel(leads, mother.times_s, modes=0)
-    singles = (
-        Leads(rest.samples[:, [lead]], rest.present[:, [lead]])
-        for lead in range(rest.samples.shape[1])
-    )
-    found = (_detect_in_lead(lead, mother, settings) for lead in singles)
-    best = max(found, key=lambda beats: beats.interval_ms[beats.valid].sum())
-    return replace(best, maternal=judge(mother, leads, MATERNAL))
+def _detect(window: Window, settings: MatoniaSettings) -> Detection:
+    mother = find_mother(window)
+    hers = mother.verdict.heart
+    rest = cancel(window.leads, hers.times_s)
+    singles = (rest.only([lead]) for lead in np.flatnonzero(~window.on_chest).tolist())
+    found = (_detect_in_lead(lead, hers, settings) for lead in singles)
+    best = max(found, key=lambda beats: beats.interval_ms[beats.valid].sum(), default=NO_BEATS)
+    return Detection(mother.added_to(best, window))
 
 
 def _detect_in_lead(lead: Leads, mother: Heart, settings: MatoniaSettings) -> Beats:
     times_s = _pick_peaks(_enhance(lead, settings.band_hz), settings.threshold)
-    heart = Matcher(lead, FETAL, mother).weigh(times_s)
-    return apply_rules(intervals_of(heart, lead, FETAL, mother), settings.spike_ms2)
+    verdict = judge(Matcher(lead, FETAL, mother).refine(Heart.guessed(times_s)), mother)
+    if not verdict.is_heart:
+        return NO_BEATS
+    confirmed = distances_s(times_s, verdict.shown_s) < _SAME_BEAT_S
+    # An interval that holds a further beat of that heart is a half of its rate.
+    held = np.diff(np.searchsorted(verdict.heart.times_s, times_s + _SAME_BEAT_S))
+    shown = confirmed[:-1] & confirmed[1:] & (held == 1)
+    beats = Beats.from_times(times_s)
+    beats = replace(beats, quality=1.0 * shown, valid=beats.valid & shown)
+    return apply_rules(beats[measured(times_s, lead)], settings.spike_ms2)
 
 
 def _enhance(lead: Leads, band_hz: tuple[float, float]) -> Floats:
-    power = band_pass(lead, band_hz)[:, 0] ** 2
-    return smooth(smooth(power, count(_SMOOTHING_S)), count(_SMOOTHING_S / 2))
+    power = band_pass(lead, [band_hz], RATE_HZ)[0, 0] ** 2
+    return moving_mean(moving_mean(power, count(_SMOOTHING_S / 2)), count(_SMOOTHING_S / 4))
 
 
 def _pick_peaks(power: Floats, threshold: float) -> Floats:
@@ -107,7 +121,10 @@ def _pick_peaks(power: Floats, threshold: float) -> Floats:
     from scipy.signal import find_peaks
 
     step = count(0.1)
-    highest = maximum_filter1d(power, count(FETAL.rhythm.longest_s))[::step]
+    highest = maximum_filter1d(power, count(_LONGEST_S))[::step]
     level = np.repeat(median_filter(highest, count(_LEVEL_S) // step), step)[: len(power)]
-    peaks, _ = find_peaks(power, height=threshold * level, distance=count(FETAL.rhythm.shortest_s))
-    return peak_times_s(power, peaks)
+    peaks, _ = find_peaks(power, height=threshold * level, distance=count(_SHORTEST_S))
+    # Between the samples, by a parabola through the top three.
+    before, top, after = (power[peaks + offset] for offset in (-1, 0, 1))
+    curvature = np.minimum(before - 2 * top + after, -1e-30)
+    return np.asarray((peaks + (before - after) / (2 * curvature)) / RATE_HZ)

@@ -1,99 +1,113 @@
-"""Judging a tracked series: was it a heart, and which of its intervals can be trusted?"""
+"""Judging a tracked series: was it a heart, and where?
 
-from dataclasses import replace
+One score decides, a beat's *support*: the log odds of "a heart" against the best of the other
+explanations, which are noise, spikes at random times, and remnants of another heart.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats
-from fetalbeat.core.beats import Beats
-from fetalbeat.methods.ecg.heart import Heart, Profile
-from fetalbeat.methods.ecg.leads import Leads, at, smooth
-from fetalbeat.methods.ecg.remnants import own_evidence, watched
+from fetalbeat.kernels.ecg_rhythm import PEAK_WIDTH_S, Interval
+from fetalbeat.kernels.ecg_signal import moving_mean
+from fetalbeat.methods.ecg.heart import Heart
+from fetalbeat.methods.ecg.remnants import remnant_density, watched
 
-# Evidence and scores are natural logarithms of odds.
-# A heart is judged over this many intervals.
-_SPAN = 15
-# Fewer show no rhythm.
-_FEWEST_INTERVALS = 3
-# A clear peak may be an artefact's. Above this, more height is no more proof of a heart.
-_MOST_EVIDENCE = 9.0
-# The mean support that a span needs, and the sum that the spans of one window need. They are set
-# above what the tracker reaches in noise; benchmarks/accuracy/ecg.py counts what gets through.
-_LEAST_SUPPORT = 0.6
-_LEAST_TOTAL = 15.0
-# The most mean support that a window of modelled noise gets: the first, plus the second over the
-# root of its number of intervals. A series between that and the limits above is probably a faint
-# heart: its intervals are reported, but none as valid.
-_NOISE_SUPPORT = -1.3
-_NOISE_SCATTER = 5.0
-# A template fits the noise that it was averaged from. Each lead gains about this much by that.
-_OVERFIT_PER_LEAD = 6.0
-# The tracker steps over a pause on whatever peak there is. Below this, there clearly was no beat.
-_ABSENT = -5.0
-# Random spikes can be as clear as beats, but most of their intervals are out of step.
-_LEAST_SHARE_IN_STEP = 0.7
-# A beat out of step needs this evidence of its own.
-_CLEAR = 4.0
-# An interval this many times as long as those on both sides has probably lost a beat.
-_DOUBLED = 1.85
+# The rate of random spikes is that of so many intervals to each side, each at most this long.
+_NEARBY = 3
+_LONGEST_S = 1.5
+# Once a heart is known to be there, spikes with just its shape and size are less likely.
+_LOOKALIKE_SHARE = 0.15
+# One odd interval costs a series at most this much support.
+_WORST_SUPPORT = -5.0
+# What it costs to say that a heart comes into view, or goes out of it.
+_SWITCH_COST = 7.0
+# The support that a window needs for its series to be a heart's. It is set above what the search
+# reaches with no heart; benchmarks/accuracy/ecg.py counts what gets through.
+_LEAST_TOTAL = 14.0
+# Series that are too faint to show are ranked as if each beat had this much more support.
+_BENEFIT = 1.0
+# No other series could do better than one with this mean support, in this share of the time.
+_AMPLE_SUPPORT = 2.2
+_AMPLE_SHARE = 0.93
 
 
-def judge(heart: Heart, leads: Leads, profile: Profile, mother: Heart | None = None) -> Beats:
-    """Return the intervals with their verdicts; none at all if the series is no heart's.
+class Verdict(NamedTuple):
+    """A series, and how well a heart explains it."""
 
-    An interval is valid if a heart shows around it, both its beats are more likely than not, and
-    it is either in step with a neighbour or clear enough to stand alone, as an ectopic beat's is.
-    `mother` is the heart that was cancelled before this one was found, if any was.
+    heart: Heart
+    shown: Flags
+    """For each beat, whether a heart is the best explanation of the stretch around it."""
+    total: float
+    """The support of those stretches."""
+    promise: float
+    """The total, were each beat a little clearer."""
+
+    @property
+    def is_heart(self) -> bool:
+        """Whether the window holds this heart."""
+        return self.total > _LEAST_TOTAL
+
+    @property
+    def shown_s(self) -> Floats:
+        """The times of the beats that were seen in those stretches."""
+        return self.heart.times_s[self.shown & self.heart.seen]
+
+    def fills(self, seconds: float) -> bool:
+        """Say whether the heart is beyond doubt for nearly all of this much time."""
+        followed = self.shown & self.heart.seen & (self.heart.intervals != Interval.NONE)
+        shown_s = np.diff(self.heart.times_s)[followed[1:]].sum()
+        ample = self.total > _AMPLE_SUPPORT * np.count_nonzero(self.shown)
+        return bool(self.is_heart and ample and shown_s > _AMPLE_SHARE * (seconds - 1))
+
+
+def judge(heart: Heart, *others: Heart) -> Verdict:
+    """Score a series. `others` are the hearts that were taken out first, the mother's in front."""
+    spikes = _spike_density(heart)
+    remnants = sum((remnant_density(heart, other) for other in others), 0 * spikes)
+    unknown = heart.intervals == Interval.NONE
+    if others:
+        unknown |= ~watched(heart, others[0])
+
+    def support_against(rival_per_s: Floats) -> Floats:
+        # A rival explains a clear peak as well as a heart does, so only timing tells them apart.
+        most = -np.log(rival_per_s * PEAK_WIDTH_S)
+        support = np.where(unknown, -np.inf, np.minimum(heart.evidence, most) + heart.rhythm)
+        return np.append(np.zeros_like(support[:1]), support[1:].clip(_WORST_SUPPORT))
+
+    support = support_against(spikes + remnants)
+    shown, total = _best_stretches(support)
+    if total > _LEAST_TOTAL:
+        shown, _ = _best_stretches(support_against(_LOOKALIKE_SHARE * spikes + remnants))
+    return Verdict(heart, shown, total, _best_stretches(support + _BENEFIT)[1])
+
+
+def _spike_density(heart: Heart) -> Floats:
+    """Return how well a Poisson process of complexes explains each beat, per second.
+
+    It has the rate of the beats and the strays together. With a heart, the strays need their own.
     """
-    heart = Heart(*(values[heart.evidence > _ABSENT] for values in heart))
     intervals_s = np.diff(heart.times_s)
-    if len(intervals_s) < _FEWEST_INTERVALS:
-        return Beats.from_times([])
-    steps = profile.rhythm.in_step(intervals_s[:-1], intervals_s[1:])
-    in_step = np.append(steps, True) & np.append(True, steps)
-    beside_s = np.pad(intervals_s, 1, mode="reflect")
-    doubled = intervals_s > _DOUBLED * np.maximum(beside_s[:-2], beside_s[2:])
-    trusted = (_weaker_end(heart) > np.where(in_step, 0, _CLEAR)) & ~doubled
-    return intervals_of(heart, leads, profile, mother, trusted)
+    period_s = moving_mean(np.append(intervals_s[:1], intervals_s).clip(0, _LONGEST_S), _NEARBY)
+    strays = heart.strays_per_s * period_s + 1e-9
+    return np.asarray((1 + strays) / period_s * np.exp(strays * np.log1p(1 / strays) - 1))
 
 
-def intervals_of(
-    heart: Heart, leads: Leads, profile: Profile, mother: Heart | None, trusted: Flags | bool = True
-) -> Beats:
-    """Return the intervals that were measured, valid where they are trusted and a heart shows."""
-    if len(heart.times_s) <= _FEWEST_INTERVALS:
-        return Beats.from_times([])
-    evidence = heart.evidence if mother is None else own_evidence(heart, mother)
-    support, regular = _support(Heart(heart.times_s, evidence), leads, profile)
-    shown = regular & (smooth(support, _SPAN) > _LEAST_SUPPORT)
-    shown &= (support[shown] - _LEAST_SUPPORT).sum() > _LEAST_TOTAL
-    if mother is not None:
-        cancelled = watched(heart, mother)
-        shown &= cancelled[:-1] & cancelled[1:]
-    by_chance = _NOISE_SUPPORT + _NOISE_SCATTER / np.sqrt(len(support))
-    faint = regular.mean() > 0.5 and support.mean() > by_chance
-    if not (shown.any() or faint):
-        return Beats.from_times([])
-    beats = Beats.from_times(heart.times_s)
-    quality = np.clip(_weaker_end(heart) / _MOST_EVIDENCE, 0, 1) * shown
-    unbroken = np.diff(at(np.cumsum(~leads.live), heart.times_s)) == 0
-    measured = unbroken & (np.diff(heart.times_s) <= profile.rhythm.longest_s)
-    return replace(beats, quality=quality, valid=beats.valid & shown & trusted)[measured]
-
-
-def _support(heart: Heart, leads: Leads, profile: Profile) -> tuple[Floats, Flags]:
-    """Return each interval's evidence of a heart, and whether the rhythm around it is regular."""
-    intervals_s = np.diff(heart.times_s)
-    overfit = _OVERFIT_PER_LEAD * leads.samples.shape[1] / len(intervals_s)
-    evidence = np.minimum(heart.evidence - overfit, _MOST_EVIDENCE)
-    # Each interval is held against the last two, since bigeminy is a rhythm too.
-    padded_s = np.pad(intervals_s, (2, 0), mode="reflect")
-    earlier_s = np.stack([padded_s[1:-1], padded_s[:-2]])
-    rhythm = profile.rhythm.score(earlier_s, intervals_s).max(axis=0)
-    in_step = profile.rhythm.in_step(earlier_s, intervals_s).any(axis=0)
-    support = (evidence[:-1] + evidence[1:]) / 2 + rhythm
-    return support, smooth(in_step.astype(float), 2 * _SPAN) >= _LEAST_SHARE_IN_STEP
-
-
-def _weaker_end(heart: Heart) -> Floats:
-    return np.minimum(heart.evidence[:-1], heart.evidence[1:])
+def _best_stretches(support: Floats) -> tuple[Flags, float]:
+    """Decode two states, heart and no heart, by the Viterbi algorithm."""
+    lead = total = 0.0  # How far "heart" is ahead of "no heart", and the latter's score.
+    leads = []
+    for value in support.tolist():
+        if lead > _SWITCH_COST:
+            total, lead = total + lead - _SWITCH_COST, _SWITCH_COST
+        elif lead < -_SWITCH_COST:
+            lead = -_SWITCH_COST
+        lead += value
+        leads.append(lead)
+    # A beat's state is that of the next beat at which one state is ahead by more than a switch.
+    ahead = np.array(leads)
+    settled = np.append(np.flatnonzero(np.abs(ahead) > _SWITCH_COST), len(ahead) - 1)
+    return ahead[settled[np.searchsorted(settled[:-1], np.arange(len(ahead)))]] > 0, total + max(
+        lead, 0
+    )

@@ -1,0 +1,73 @@
+"""Premature beats whose complex has a shape of its own, as those from a ventricle do.
+
+The normal template misses them, which in bigeminy would leave a steady series at half the rate.
+"""
+
+import numpy as np
+
+from fetalbeat.core.arrays import Floats, Floats32
+from fetalbeat.kernels.ecg_rhythm import Interval
+from fetalbeat.kernels.ecg_signal import find_peaks
+from fetalbeat.methods.ecg.heart import Heart, follow
+from fetalbeat.methods.ecg.leads import BAND_RATE_HZ, at, count, quantile
+from fetalbeat.methods.ecg.matching import FEWEST_BEATS, Matcher
+from fetalbeat.methods.ecg.noise import CELL
+from fetalbeat.methods.ecg.remnants import REMNANT_S, SAME_BEAT_S, distances_s
+from fetalbeat.methods.ecg.verdict import Verdict, judge
+
+# An ectopic complex rises above the noise by at least this share of what a normal one does, and
+# by this many of the noise's standard deviations.
+_LEAST_SIZE = 0.4
+_LEAST_DEVIATIONS = 5.0
+# No beat comes sooner than this after another. Nearer peaks are P and T waves.
+_REFRACTORY_S = 0.18
+# A template that gives lower peaks is made of noise.
+_FAINTEST = 4.0
+# The second response is scaled to the first, but not so far up that its noise passes for beats.
+_CLEAR_HEIGHT = 8.0
+
+
+def with_ectopic_beats(matcher: Matcher, verdict: Verdict, *others: Heart) -> Verdict:
+    """Return the series with the beats of a second template, if that explains the signal better."""
+    normal_s = verdict.heart.seen_s
+    if len(normal_s) < FEWEST_BEATS:
+        return verdict
+    between = matcher.without(normal_s)
+    curve, least = _envelope(matcher, normal_s)
+    # The envelope's peaks give a rough template, and that template's peaks a sharp one.
+    for _ in range(2):
+        peaks_s = find_peaks(curve, least, count(_REFRACTORY_S / 2, BAND_RATE_HZ))[0] / BAND_RATE_HZ
+        peaks_s = peaks_s[distances_s(peaks_s, normal_s) > _REFRACTORY_S]
+        for other in others:
+            peaks_s = peaks_s[distances_s(peaks_s, other.times_s) > REMNANT_S]
+        if len(peaks_s) < FEWEST_BEATS:
+            return verdict
+        curve = between.respond(peaks_s).height
+        if (height := _usual(curve, peaks_s)) < _FAINTEST:
+            return verdict
+        least = height / 2
+    normal = matcher.respond(normal_s)
+    scale = normal.expected / max(height, min(_usual(normal.height, normal_s), _CLEAR_HEIGHT))
+    either = np.maximum(normal.height, curve * np.repeat(scale.astype(np.float32), CELL))
+    both = judge(follow(normal._replace(height=either), matcher.profile), *others)
+    # New beats that keep the normal rhythm would be a wave of the same heart, at twice its rate.
+    new = distances_s(both.heart.times_s, verdict.heart.times_s) > SAME_BEAT_S
+    irregular = both.heart.intervals != Interval.NORMAL
+    ectopic = np.count_nonzero(new & irregular) > np.count_nonzero(new) / 2
+    return both if ectopic and both.shown.sum() > verdict.shown.sum() else verdict
+
+
+def _envelope(matcher: Matcher, normal_s: Floats) -> tuple[Floats32, float]:
+    """Return a curve that peaks at complexes of any shape, and the least height of one."""
+    # The matcher's own weights count every complex as noise, and would flatten the curve.
+    power = matcher.bands.reshape(-1, matcher.bands.shape[2]) ** 2
+    backgrounds = np.array([quantile(row[::17], 0.5) for row in power], np.float32)
+    curve = matcher.envelope(1 / (backgrounds + 1e-6) @ power * matcher.calm)
+    noise = quantile(curve[::3], 0.5)
+    deviation = noise - quantile(curve[::3], 0.16)
+    rise = max(_LEAST_SIZE * (_usual(curve, normal_s) - noise), _LEAST_DEVIATIONS * deviation)
+    return curve, noise + rise
+
+
+def _usual(curve: Floats32, times_s: Floats) -> float:
+    return quantile(at(curve, times_s, BAND_RATE_HZ), 0.5)
