@@ -38,12 +38,12 @@ class QuantisedAudio:
     @cached_property
     def _scale(self) -> tuple[float, float]:
         size = round(_PIECE_S * self.rate_hz)
-        levels = np.vstack([np.empty((0, 3)), *(_levels(b, size) for b in self._resampled())])
-        live = levels[levels[:, 0] < levels[:, 2]]
-        if len(live) == 0:
+        levels = (_levels(block, size) for block in self._resampled())
+        least, means, most = np.hstack([np.empty((3, 0)), *levels])
+        if len(means) == 0:
             return 0.0, 0.0
-        offset = float(np.median(live[:, 1]))
-        peaks = np.abs(live - offset).max(axis=1)
+        offset = float(np.median(means))
+        peaks = np.maximum(most - offset, offset - least)
         return offset, _LOUD_LEVEL / float(np.quantile(peaks, _LOUD_QUANTILE))
 
     def _resampled(self) -> Iterator[Floats]:
@@ -56,9 +56,9 @@ class QuantisedAudio:
 
 
 def _levels(block: Floats, size: int) -> Floats:
-    """Cut a block into even pieces of at least `size`, and return their least, mean and most."""
+    """Cut a block into even pieces. Return the least, mean and most of each that is not flat."""
     count = max(1, len(block) // size)
     length, longer = divmod(len(block), count)
     edges = np.arange(count + 1) * length + np.minimum(np.arange(count + 1), longer)
     least, total, most = (op.reduceat(block, edges[:-1]) for op in (np.minimum, np.add, np.maximum))
-    return np.column_stack([least, total / np.diff(edges), most])
+    return np.stack([least, total / np.diff(edges), most])[:, least < most]
