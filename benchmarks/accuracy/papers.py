@@ -47,6 +47,7 @@ ENVELOPES = {
     "Hilbert MA21": ENVELOPE_2020,
 }
 FINALISTS = ("filter 50", "Hilbert MA21")
+LABELS = {"bias_ms": "bias, ms", "sd_ms": "SD, ms", "error_ms": "error, ms", "loss_pct": "loss, %"}
 
 Run = Callable[[Recording, Any], Beats]
 
@@ -190,20 +191,27 @@ def sweeps_2020(material: Material) -> None:
     chosen = [(FULL, "filter 100"), (FULL, "Hilbert MA11"), *((VALVES, name) for name in FINALISTS)]
     print_sweep(
         "Table 2, step and prediction",
-        ["K, S in ms", *(f"{low:g}-{high:g} Hz, {name}" for (low, high), name in chosen)],
+        [
+            "step, trapezoid base in ms",
+            *(f"{low:g}-{high:g} Hz, {name}" for (low, high), name in chosen),
+        ],
         printed.TABLE_2,
         lambda key: [
             trace_scores(material, band, name, FixedWindow(1.5, key[0]), base_ms=key[1])
             for band, name in chosen
         ],
     )
+    bases_ms = {"no prediction": 0, "prediction": 500}
     print_sweep(
         "Table 3, window length",
-        ["K in ms, D in s", *(f"S = {base}, {name}" for base in (0, 500) for name in FINALISTS)],
+        [
+            "step in ms, window in s",
+            *(f"{label}, {name}" for label in bases_ms for name in FINALISTS),
+        ],
         printed.TABLE_3,
         lambda key: [
             trace_scores(material, VALVES, name, FixedWindow(key[1], key[0]), base_ms)
-            for base_ms in (0, 500)
+            for base_ms in bases_ms.values()
             for name in FINALISTS
         ],
     )
@@ -233,7 +241,7 @@ def final_2020(material: Material) -> None:
     ):
         rows = (
             [
-                key,
+                LABELS.get(key, key),
                 *(
                     beside(mean(material.of(name), key), figure, decimals)
                     for name, figure in zip(names, paper, strict=True)
@@ -258,12 +266,22 @@ def main() -> None:
         return
     material = Material(folder)
     print_table(
-        "2011, Figure 8, prediction", ["W", "error, ms", "loss, %"], prediction_2011(material)
+        "2011, Figure 8, prediction",
+        ["steepness", "error, ms", "loss, %"],
+        prediction_2011(material),
     )
-    print_table("2011, Figure 9, step", ["S", "error, ms"], step_2011(material))
+    print_table("2011, Figure 9, step", ["step, beats", "error, ms"], step_2011(material))
     print_table(
         "2011, Table 2 and Figures 10 and 11, window length",
-        ["L", "bias, ms", "SD, ms", "error, ms", "median error, ms", "loss, %", "S_HAA error, %"],
+        [
+            "window, beats",
+            "bias, ms",
+            "SD, ms",
+            "error, ms",
+            "median error, ms",
+            "loss, %",
+            "S_HAA error, %",
+        ],
         window_2011(material),
     )
     print_table(
