@@ -8,7 +8,7 @@ from fetalbeat.core.kinds import Kind
 from fetalbeat.core.method import Method
 
 # Module and name of each kind's table, whose first method is the default. Only the table in use is
-# imported: the ECG methods need SciPy's filters, which take longer to load than most analyses.
+# imported: loading the others would be a noticeable part of a short analysis.
 _TABLES: dict[Kind, tuple[str, str]] = {
     "doppler": ("fetalbeat.methods.doppler.catalogue", "METHODS"),
     "direct-ecg": ("fetalbeat.methods.ecg.catalogue", "DIRECT"),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from fetalbeat.measures.analysis import Analysis
+from fetalbeat.report import ecg_plots
 from fetalbeat.report.chart import Chart, chart_of
 from fetalbeat.report.drawing import Panel, clock, time_axis
 from fetalbeat.report.paper import Geometry
@@ -109,11 +110,13 @@ def _arrhythmias(analysis: Analysis) -> Iterator[Panel]:
             times_s.setdefault("The start of a tachyarrhythmia.", []).append(event.start_s)
     for caption, found_s in times_s.items():
         yield _stretch(analysis, caption, found_s[len(found_s) // 2])
+        yield from ecg_plots.strip(analysis, caption, found_s[len(found_s) // 2])
 
 
 # Each gives the plots that suit an analysis, which may be none.
 _OF_SIGNAL: tuple[Callable[[Analysis], Iterable[Panel]], ...] = (
     _typical,
+    ecg_plots.panels,
     _longest_loss,
     _arrhythmias,
 )

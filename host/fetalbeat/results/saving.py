@@ -16,7 +16,7 @@ from fetalbeat.formats.wfdb import annotations as wfdb_annotations
 from fetalbeat.measures.analysis import Analysis
 from fetalbeat.report import render_report
 from fetalbeat.report.paper import Paper
-from fetalbeat.results import events_csv, minutes_csv
+from fetalbeat.results import events_csv, fetal_ecg, minutes_csv
 from fetalbeat.results.folder import (
     SUMMARY,
     check_spares,
@@ -46,6 +46,7 @@ _EXPORTS = {
     "trace": _Export("trace.csv", _of_beats(trace_csv.write)),
     "minutes": _Export("minutes.csv", minutes_csv.write),
     "events": _Export(events_csv.FILE_NAME, events_csv.write),
+    "fetal-ecg": _Export(fetal_ecg.FILE_NAME, fetal_ecg.write),
 }
 
 

@@ -29,7 +29,7 @@ def header(signals: Sequence[Signal], record_s: float, start: datetime, equipmen
         (4, [len(signals)]),
         (16, [signal.label for signal in signals]),
         (80, [""] * len(signals)),  # the transducers
-        (8, [*(signal.unit for signal in signals), *physical, *digital]),
+        (8, [*(signal.unit for signal in signals), *(f"{end:g}" for end in physical), *digital]),
         (80, [signal.filters for signal in signals]),
         (8, [round(signal.rate_hz * record_s) for signal in signals]),
         (32, [""] * len(signals)),

@@ -16,7 +16,7 @@ _BRIDGED_S = 0.04
 # No live lead holds one value for this long, unless the signal is a noiseless model's.
 _FLAT_S = 1.6
 # Below the P and T waves' main energy, above breathing and most movement.
-_DRIFT_HZ = 3.0
+DRIFT_HZ = 3.0
 _SETTLING_S = 0.6
 _MAINS_HZ = (50, 60, 100, 120, 150, 180)
 # Hum is followed over this many frames to each side, which suits a grid that is 0.1 Hz off.
@@ -101,7 +101,7 @@ def _remove_drift(lead: Floats32, length: int) -> Floats32:
     padded = np.concatenate([-lead[pad:0:-1], lead, -lead[-2 : -pad - 2 : -1]])
     size = transform_size(len(padded) + pad)
     spectrum = np.fft.rfft(padded, size)
-    ratios = np.arange(count(20 * _DRIFT_HZ * size / RATE_HZ, 1)) * (RATE_HZ / size / _DRIFT_HZ)
+    ratios = np.arange(count(20 * DRIFT_HZ * size / RATE_HZ, 1)) * (RATE_HZ / size / DRIFT_HZ)
     cubes = ratios * ratios * ratios
     spectrum[: len(ratios)] *= 1 - 1 / (1 + cubes * cubes)
     return np.asarray(np.fft.irfft(spectrum, size)[pad : pad + length], np.float32)
