@@ -4,7 +4,7 @@ FIRMWARE_BUILD := build/firmware
 ELF            := $(FIRMWARE_BUILD)/fetalbeat.elf
 IN_VENV        := PATH="$(CURDIR)/$(BIN):$$PATH"
 
-.PHONY: firmware firmware-load renode emulate lint-micropython
+.PHONY: firmware firmware-load renode emulate front-end flash lint-micropython
 
 # COMPILER=gcc or COMPILER=zig overrides the choice. CMake cannot change compilers in a folder
 # that it has set up, and the whole build takes seconds, so each one starts afresh.
@@ -24,8 +24,16 @@ renode: $(VENV)/.dev install firmware
 
 # SCENE and SEED choose the heart, as for `fetalbeat simulate`.
 emulate: install firmware
-	$(BIN)/python -m sim.renode.emulate $(ELF) build/emulated-board \
+	exec $(BIN)/python -m sim.renode.emulate $(ELF) build/emulated-board \
 		$(if $(SCENE),--scene "$(SCENE)") $(if $(SEED),--seed "$(SEED)")
+
+front-end: $(VENV)/.dev install firmware
+	$(BIN)/python -m sim.front_end $(ELF)
+
+# With none of WITH, DRIVE and PORT, it finds the board by itself. See docs/board.md.
+flash: install firmware
+	$(BIN)/python -m sim.flash $(ELF:.elf=.bin) $(if $(WITH),--with "$(WITH)") \
+		$(if $(DRIVE),--drive "$(DRIVE)") $(if $(PORT),--port "$(PORT)")
 
 # The stubs replace the standard library's, so they stay out of the virtual environment.
 MICROPYTHON_STUBS := build/micropython-stubs
