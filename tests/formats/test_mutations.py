@@ -94,7 +94,8 @@ def test_a_damaged_file_gives_a_result_or_a_refusal(tmp_path, pytestconfig, name
         capture_output=True,
         text=True,
         cwd=pytestconfig.rootpath,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each thread's buffer counts as memory
+        # Each thread's buffer counts as memory, and ffmpeg would be started for most files.
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PATH": ""},
     )
     assert (run.returncode, run.stderr) == (0, "")
     read, refused = map(int, run.stdout.split())

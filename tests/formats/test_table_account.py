@@ -138,13 +138,18 @@ def test_two_columns_of_beat_times_are_not_guessed_between(path):
             "a.acq\n2 msec/sample\n2 channels\nFECG\nmV\nBP\nmmHg\nsec\tCH1\tCH2\t\n\t1000\t1000\t",
             "{}\t{}\t9\t",
         ),
-        ("a.acq\n2 msec/sample\n2 channels\nFECG\nmV\nBP\nmmHg\nCH1,CH2,\n1000,1000,", "{1},9,"),
+        (
+            "2 msec/sample\n2 channels\nFECG\nmV\nBP\nmmHg\nCH1,CH2,\n1000 samples,1000 samples,",
+            "{1},9,",
+        ),
         ("a.acq\n2 msec/sample\n1 channels\nFECG\nmV\nCH1\t\n1000\t", "{1}\t"),
         ("a.acq\n2 msec/sample\n2 channels\nFECG\nmV\nBP\nmmHg", "{1}\t9"),
+        ("a.acq\n2 msec/sample\n1 channels\nFECG\nmV\nsec,CH2,\n,1000 samples,", "{},{},"),
+        ("Interval=\t0.002 s\nChannelTitle=\tFECG\nRange=\t2.000 V", "{1}"),
         ('# {"sampling rate": 500}\n# n\tFECG', "{2}\t{1}"),
         ("Device;12\nGain;1;1\n7;7;7\nSampling frequency (kHz);0,5\n\nFECG;BP;x", "{1};9;9"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_preamble_gives_the_rate_and_the_labels(path, above, row):
     rows = [row.format(at / 500, value, at % 16) for at, value in enumerate(LEAD)]
@@ -186,3 +191,19 @@ def test_brackets_are_a_minus_and_a_stray_zero_byte_does_no_harm(path):
 def test_a_line_past_the_limit_is_refused(path):
     path.write_text("430," * (MOST_LINE_CHARACTERS // 4 + 1))
     assert "line 1 is longer than the limit" in refusal(path)
+
+
+def test_a_header_from_r_is_one_label_short(path):
+    path.write_text(
+        '"FHR" "UC"\n' + "".join(f'"{at + 1}" {TRACE_BPM[at]} {TOCO[at]}\n' for at in ROWS)
+    )
+    assert read(path, rate_hz=4).columns == "times: 1; ctg: FHR; contractions: UC"
+
+
+def test_a_unit_after_a_comma_is_a_column_unless_it_is_the_labels_own(path):
+    assert_array_equal(
+        read(write_rows(path, "RR (ms),bpm", WHOLE_MS, 60_000 // WHOLE_MS)).interval_ms, WHOLE_MS
+    )
+    assert_allclose(
+        read(write_rows(path, "RR, ms", WHOLE_MS, [5] * 60)).interval_ms, WHOLE_MS + 0.5
+    )

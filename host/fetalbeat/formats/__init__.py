@@ -15,6 +15,7 @@ from fetalbeat.core.signals import DOPPLER_LABEL, GATE_LABELS
 from fetalbeat.formats.catalogue import format_of, locate
 from fetalbeat.formats.folders import files_of, is_recording
 from fetalbeat.formats.request import Request
+from fetalbeat.formats.sound import ffmpeg
 
 __all__ = ["files_of", "is_recording", "read"]
 
@@ -39,14 +40,15 @@ def read(
         request = replace(request, path=locate(request.path))
         _check_file(request)
         found = format_of(request.path)
-        if found is None:
+        # Asking ffmpeg takes a process, so it is the last resort, and no row of the catalogue.
+        if found is None and not ffmpeg.finds_sound(request.path):
             hint = "If it is a WFDB signal file, put its .hea file beside it. Else give"
             raise request.error(
                 "is not a recording in a known format. "
                 f"{hint if request.path.suffix.lower() == '.dat' else 'Give'} audio, EDF, WFDB, "
                 "an FHRMA trace, a MATLAB file, a workbook, or a table saved as CSV."
             )
-        content = found.read(request)
+        content = (found.read if found else ffmpeg.read)(request)
     if isinstance(content, Beats):
         return content
     recording = _guarded(request, content)

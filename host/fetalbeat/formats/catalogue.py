@@ -40,7 +40,6 @@ FORMATS = (
     Format(beats_csv.is_empty, beats_csv.read_empty),
     Format(interval_list.recognises, interval_list.read),
     Format(table.recognises, table.read),
-    Format(ffmpeg.recognises_by_probing, ffmpeg.read),
 )
 
 

@@ -15,7 +15,7 @@ from fetalbeat.formats.wfdb.header import Header, stems_of
 # A file with such a name was meant as a recording, so if it is broken the user should hear of it.
 _RECORDING_SUFFIXES = (
     *(".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a", ".aac", ".edf", ".bdf", ".hea"),
-    *(".acq", ".adicht", ".hrm", ".gdf"),
+    *(".ac3", ".ape", ".tta", ".mts", ".m2ts", ".dss", ".voc", ".acq", ".adicht", ".hrm", ".gdf"),
     *fhrma.RATE_LABELS,
 )
 _NO_INPUTS = (wfdb_annotations.read, beats_csv.read_empty, unread.refuse)

@@ -33,7 +33,7 @@ _ROLES: tuple[tuple[Role, str], ...] = (
     ("ctg", rf"\b({_FETAL_RATE}|hr|heart ?rate|fetal rate|ctg|bpm|чсс)\b"),
     ("time", r"\b(times?|timestamps?|datetime|elapsed|clock|beats?|peaks?|f?qrs|onsets?)\b"),
     ("time", r"^(zeit|tiempo|temps|tempo|tijd|czas|время)\b"),
-    ("time", r"^(t|s|secs?|seconds|ms|min|minutes|samples?|index)\b(?! \d)"),
+    ("time", r"^(t|s|(m|milli ?|micro ?)?sec(ond)?s?|ms|min|minutes|samples?|index)\b(?! \d)"),
     ("abdominal-ecg", r"\b(abd\w*|a ?ecg|ni ?f ?ecg)\b"),
     ("direct-ecg", r"\b(direct|scalp|fse|d ?f? ?ecg|f ?ecg|fo?etal ecg)\b"),
     ("doppler", r"\b(doppler|dus|us|ultrasound|audio|echo|gate)\b"),
@@ -41,8 +41,8 @@ _ROLES: tuple[tuple[Role, str], ...] = (
 
 _UNITS = {
     "s": r"s|secs?|seconds?",
-    "ms": r"ms|msecs?|millis|milliseconds?",
-    "us": r"[uµμ]s|[uµμ]secs?|micros|microseconds?",
+    "ms": r"ms|msecs?|millis|milli ?sec(ond)?s?",
+    "us": r"[uµμ]s|[uµμ]secs?|micros|micro ?sec(ond)?s?",
     "ns": r"ns|nsecs?|nanos|nanoseconds?",
     "min": r"mins?|minutes?",
     "h": r"h|hours?",

@@ -32,9 +32,12 @@ def recognises(path: Path, head: bytes) -> bool:
         return True
     if len(head) < 22:
         return False
-    code, rows, columns, imaginary, name_bytes = struct.unpack("<5I", head[:20])
-    named = re.fullmatch(rb"[A-Za-z]\w*\0", head[20 : 20 + name_bytes]) is not None
-    return named and code <= 52 and imaginary <= 1 and rows * columns > 0
+    for order, codes in (("<", range(53)), (">", range(1000, 1053))):
+        code, rows, columns, imaginary, name_bytes = struct.unpack(f"{order}5I", head[:20])
+        named = re.fullmatch(rb"[A-Za-z]\w*\0", head[20 : 20 + name_bytes])
+        if named and code in codes and imaginary <= 1 and rows and columns:
+            return True
+    return False
 
 
 def read(request: Request) -> Recording | Beats:

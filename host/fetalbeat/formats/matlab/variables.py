@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import IO, Any
 from warnings import catch_warnings
 
@@ -15,7 +16,10 @@ from fetalbeat.formats.limits import MOST_COLUMNS, check_unpacked
 from fetalbeat.formats.request import Request
 
 _HEADER_BYTES = 128
-_COMPRESSED = 15
+_MATRIX, _COMPRESSED = 14, 15
+_NUMBER_TYPES = (*range(1, 8), 9, 12, 13, 16, 17, 18)
+_PLAIN_CLASSES, _SPARSE = range(4, 16), 5
+_MOST_PARTS = 1_000_000
 _READ_BYTES = 1 << 14
 # Structures and cells are searched this deep, and for this many variables.
 _DEEPEST = 4
@@ -73,27 +77,61 @@ def opened(request: Request) -> Iterator[Variables]:
 def _loaded(request: Request, file: IO[bytes]) -> dict[str, Any]:
     from scipy.io import loadmat
 
-    _check_size(request, file)
+    _check(request, file)
     file.seek(0)
     with catch_warnings(action="ignore"):
         loaded: dict[str, Any] = loadmat(file)  # type: ignore[arg-type]
     return loaded
 
 
-def _check_size(request: Request, file: IO[bytes]) -> None:
-    """SciPy unpacks the whole file in memory, so first count what that would come to."""
+def _check(request: Request, file: IO[bytes]) -> None:
+    """SciPy unpacks the whole file in memory, and crashes on a matrix with the wrong parts."""
     size = request.path.stat().st_size
     check_unpacked(request, size)
     file.seek(_HEADER_BYTES - 2)
     order = {b"IM": "<", b"MI": ">"}.get(file.read(2))
-    while order and len(tag := file.read(8)) == 8:
-        code, length = struct.unpack(f"{order}2I", tag)
-        end = file.tell() + length
-        unpacker = zlib.decompressobj()
-        while code == _COMPRESSED and (data := file.read(min(_READ_BYTES, end - file.tell()))):
-            size += len(unpacker.decompress(data)) - len(data)
-            check_unpacked(request, size)
-        file.seek(end)
+    for code, data in _elements(memoryview(file.read()), order) if order else ():
+        if code != _COMPRESSED:
+            _check_matrix(data, order)
+            continue
+        unpacker, unpacked = zlib.decompressobj(), bytearray()
+        for start in range(0, len(data), _READ_BYTES):
+            unpacked += unpacker.decompress(data[start : start + _READ_BYTES])
+            check_unpacked(request, size + len(unpacked))
+        size += len(unpacked)
+        _check_matrix(memoryview(unpacked)[8:], order)
+
+
+def _elements(data: memoryview, order: str | None) -> Iterator[tuple[int, memoryview]]:
+    """Yield the type and the content of each element, as MathWorks' "MAT-File Format" has them."""
+    while len(data) >= 8:
+        code, length = struct.unpack_from(f"{order}2I", data)
+        if code >> 16:  # up to four bytes are held in the tag itself
+            yield code & 0xFFFF, data[4:8]
+            length = 0
+        elif length > len(data) - 8:
+            raise ValueError("it ends inside a variable")
+        else:
+            yield code, data[8 : 8 + length]
+        data = data[8 + length + (0 if code == _COMPRESSED else -length % 8) :]
+
+
+def _check_matrix(data: memoryview, order: str | None) -> None:
+    parts = list(islice(_elements(data, order), _MOST_PARTS + 1))
+    if len(parts) > _MOST_PARTS:
+        raise ValueError("a variable has too many parts")
+    if not parts:
+        return
+    (flags,) = struct.unpack_from(f"{order}I", parts[0][1])
+    kind, imaginary = flags & 0xFF, bool(flags & 0x800)
+    if kind in _PLAIN_CLASSES:
+        # Flags, dimensions, name and values; a sparse matrix has two lists of indexes too.
+        count = 4 + 2 * (kind == _SPARSE) + imaginary
+        if len(parts) != count or any(code not in _NUMBER_TYPES for code, _ in parts):
+            raise ValueError("a variable has the wrong parts")
+    for code, content in parts:
+        if code == _MATRIX:
+            _check_matrix(content, order)
 
 
 def _from_scipy(variables: Variables, name: str, value: Any, depth: int) -> None:

@@ -52,11 +52,6 @@ def recognises(path: Path, head: bytes) -> bool:
     return _MARK.match(head) is not None
 
 
-def recognises_by_probing(path: Path, head: bytes) -> bool:
-    """The last resort, for a file that is in no other format."""
-    return finds_sound(path)
-
-
 def finds_sound(path: Path) -> bool:
     """Say whether ffmpeg is there, and decodes the start of the file without complaint."""
     if (program := shutil.which("ffmpeg")) is None:

@@ -54,11 +54,16 @@ def stated_rate_hz(above: Sequence[Row]) -> float | None:
 def find_header(request: Request, above: Sequence[Row], needed: int, width: int) -> Header:
     """Return the header of rows with `width` cells, of which the first `needed` need a name."""
     worded = [row for row in above if re.search(r"\w", "".join(row.cells))]
+    if len(above) > 2 and re.fullmatch(r"(\s*\d+ samples)+\s*", "".join(above[-1].cells)):
+        header = find_header(request, above[:-1], needed, width)
+        return header._replace(counts_follow=False)
     # A setting with one value for each channel, as LabChart writes them.
-    settings = {row.cells[0]: _filled(row.cells[1:]) for row in worded if is_setting(row)}
+    # Tabs part a setting's values, also where the numbers have spaces or a single column.
+    parted = [(row.spaced or "\t".join(row.cells)).split("\t") for row in worded if is_setting(row)]
+    settings = {cells[0]: _filled(cells[1:]) for cells in parted}
     units = next((cells for name, cells in settings.items() if says(name, "units?")), [])
     for name, cells in settings.items():
-        if says(name, "channel (titles?|names?|labels?)") and is_setting(worded[-1]):
+        if says(name, "channel (titles?|names?|labels?)") and cells and is_setting(worded[-1]):
             leading = [""] * (needed - len(cells))
             return Header([*leading, *cells], [*leading, *units])
     headings = [_spaced_heading(row.spaced, width) if row.spaced else row.cells for row in worded]

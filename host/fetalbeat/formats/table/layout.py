@@ -100,8 +100,17 @@ def _upright(request: Request, rows: Sequence[Row]) -> Layout | None:
     if not data:
         return None
     above = [row for row in rows if row.line < data[0].line]
+    numbered = _cells(data[:3], 0) == ["1", "2", "3"]
+    if (
+        numbered
+        and above
+        and len(above[-1].cells) == width - 1 > 1
+        and role_of(above[-1].cells[0]) != "time"
+    ):
+        above[-1] = Row(above[-1].line, ["", *above[-1].cells])  # R gives its row numbers no label
     header = find_header(request, above, numeric[-1] + 1, width)
-    if header.counts_follow and len(data) > 1 and "".join(data[0].cells).strip().isdigit():
+    counts = re.fullmatch(r"[\d\s]+", "".join(data[0].cells))
+    if header.counts_follow and counts and len(data) > 1:
         data = data[1:]
     width = max(width, min(len(header.labels), MOST_COLUMNS))
     fields = []

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fetalbeat.formats.labels import is_unit, role_of
+from fetalbeat.formats.labels import is_unit, role_of, unit_of
 from fetalbeat.formats.request import Request
 from fetalbeat.formats.table.cells import is_clock, is_missing, value_of
 
@@ -126,6 +126,7 @@ def _labels_in(heading: str) -> int:
     first, *others = next(csv.reader([heading[:1000].lstrip("# ")]), None) or [""]
     if len(others) != 1:
         return len(others) + 1 if others or role_of(first) else 0
-    if role_of(first) and not is_unit(first) and is_unit(others[0]):  # RR, ms
-        return 1 if role_of(first) != "time" or role_of(others[0]) != "ctg" else 2
+    own_units = {"interval": ("s", "ms"), "time": ("s", "ms"), "ctg": ("bpm",)}
+    if not unit_of(first) and unit_of(others[0]) in own_units.get(role_of(first) or "", ()):
+        return 1 if is_unit(others[0]) else 2  # RR, ms
     return 2 if role_of(others[0]) or not others[0].startswith(" ") else 0
