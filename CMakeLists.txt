@@ -11,11 +11,15 @@ endif()
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 
-# For the project's own C; the code that cffi generates is not held to them.
+# For the project's own C; the code that cffi generates is not held to them. A newer compiler's
+# warning must not stop a user's `pip install`, so there they are errors only if FB_WERROR is set.
 if(MSVC)
-  set(FB_WARNINGS /W4 /WX)
+  set(FB_WARNINGS /W4)
 else()
-  set(FB_WARNINGS -Wall -Wextra -Wconversion -Werror)
+  set(FB_WARNINGS -Wall -Wextra -Wconversion -Wvla)  # MSVC has no variable-length arrays
+endif()
+if(NOT SKBUILD OR "$ENV{FB_WERROR}")
+  list(APPEND FB_WARNINGS $<IF:$<BOOL:${MSVC}>,/WX,-Werror>)
 endif()
 
 if(NOT CMAKE_SYSTEM_NAME STREQUAL "Generic")

@@ -1,13 +1,14 @@
 # Every target sets up what it needs under .venv/ and build/. None needs root.
 
 PYTHON ?= python3
+TESTS  ?= -n auto
 VENV   := .venv
 BIN    := $(VENV)/bin
 
 # The extension is rebuilt when one of these changes.
 NATIVE := $(shell find CMakeLists.txt shared_c firmware host -name '*.[ch]' -o -name CMakeLists.txt)
 
-.PHONY: demo install test lint bench-accuracy bench-speed clean
+.PHONY: demo install test test-lowest lint wheel bench-accuracy bench-speed clean
 
 # One scene and seed give the virtual board its echoes, and the comparison its true beats.
 demo: install
@@ -21,14 +22,28 @@ demo: install
 
 install: $(VENV)/.package
 
+test lint: export FB_WERROR = 1
+
 test: $(VENV)/.dev install
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest -n auto
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest $(TESTS)
+
+# The same, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest: build/lowest.txt
+	PIP_CONSTRAINT="$(CURDIR)/$<" $(MAKE) test VENV=build/lowest
+
+build/lowest.txt: pyproject.toml
+	mkdir -p build
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([^"]*\)".*/\1==\2/p' $< > $@
 
 lint: $(VENV)/.dev lint-micropython
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# For this machine's Python, by way of the source archive. A release uses cibuildwheel.
+wheel: $(VENV)/.dev
+	$(BIN)/python -m build --outdir build/dist
 
 bench-accuracy: install
 	$(BIN)/python -m benchmarks.accuracy

@@ -30,7 +30,7 @@ add_custom_command(
 )
 
 add_library(fb_host STATIC ${host_sources})
-target_link_libraries(fb_host PUBLIC fb_shared)
+target_link_libraries(fb_host PUBLIC fb_shared $<$<BOOL:${UNIX}>:m>)
 target_include_directories(fb_host PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(fb_host PRIVATE ${FB_WARNINGS})
 
