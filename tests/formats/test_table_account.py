@@ -207,3 +207,15 @@ def test_a_unit_after_a_comma_is_a_column_unless_it_is_the_labels_own(path):
     assert_allclose(
         read(write_rows(path, "RR, ms", WHOLE_MS, [5] * 60)).interval_ms, WHOLE_MS + 0.5
     )
+
+
+def test_a_table_that_lost_a_column_is_not_read_as_something_else(path):
+    assert "only times" in refusal(write_rows(path, "time (s)", ROWS / 4))
+    write_rows(path, "time (s),value", ROWS // 2 / 4, TRACE_BPM - 50 * (ROWS % 2))
+    assert "took turns" in refusal(path)
+
+
+def test_a_name_is_the_same_in_another_spelling(path):
+    names = ["fhr.", "MHR", *["FHR", "MHR"] * 119]
+    recording = read(write_rows(path, "time,signal,value", ROWS // 2 / 4, names, TRACE_BPM))
+    assert_array_equal(recording.samples()[:, 0], TRACE_BPM[::2])

@@ -28,6 +28,8 @@ from fetalbeat.formats.table.verdicts import rejected_rows
 # A signal with an offset can have the values of intervals. This many rows are over an hour of
 # beats, but only 10 s of ECG, so from here on the user must say which they are.
 _MOST_GUESSED_ROWS = 10_000
+# In s and ms. The times of a trace that has lost its values would pass for beats at 240 bpm.
+_MONITORS_STEPS = (0.25, 250)
 
 
 def interpret(request: Request, table: Table) -> Recording | Beats:
@@ -50,8 +52,8 @@ def _lists_beats(request: Request, table: Table, columns: list[Column], beats: B
     labels = [column.label for column in columns]
     if request.kind is not None:
         return request.kind == "beats"
-    if len(columns) == 1 and climbs_by_heartbeats(table.head(columns[0])):
-        return True
+    if len(columns) == 1 and climbs_by_heartbeats(values := table.head(columns[0])):
+        return not np.isin(np.diff(values), _MONITORS_STEPS).all()
     named = [columns[at] for name in request.channels for at in labelled(name, labels)]
     roles = {column.role for column in [each for each in named if each.role] or columns}
     timing = time_columns(table)

@@ -15,6 +15,7 @@ from fetalbeat.formats.table.store import ROWS_A_BLOCK, Extras, Table
 
 # Further words in a column all count as one: it is then free text, or names too many to list.
 _MOST_TEXTS = 500
+_MOST_SPELLINGS = 20
 
 
 def parse(request: Request, layout: Layout, rows: Iterable[Row]) -> Table:
@@ -84,7 +85,14 @@ def _code(texts: dict[str, int], cell: str) -> float:
     if is_missing(cell) and cell.strip() != '"':  # PhysioNet's symbol for a comment
         return np.nan
     text = trimmed(cell) or '"'
+    # FHR and fhr. are one name, but a symbol's case has a meaning.
+    if len(text) > 1 and text not in texts and len(texts) < _MOST_SPELLINGS:
+        text = next((known for known in texts if _plain(known) == _plain(text)), text)
     return texts.setdefault(text if text in texts or len(texts) < _MOST_TEXTS else "…", len(texts))
+
+
+def _plain(text: str) -> str:
+    return text.casefold().rstrip(".")
 
 
 def _unwrap(values: Floats, last: float, period: float) -> float:

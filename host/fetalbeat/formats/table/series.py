@@ -96,10 +96,13 @@ def _side_by_side(
         return None
     named = [list(levels)[at] for name in request.channels for at in labelled(name, list(levels))]
     codes, values = table.values(names), table.values(bare[0])
-    rows = codes == levels[(named or list(filter(names_fetus, signals)) or signals)[0]]
+    counts = {text: int(np.sum(codes == code)) for text, code in levels.items()}
+    leading = max(named or list(filter(names_fetus, signals)) or signals, key=counts.__getitem__)
+    rows = codes == levels[leading]
     # Only signals that are sampled together can share the rows.
-    alike = [text for text, code in levels.items() if np.sum(codes == code) == rows.sum()]
-    table.extras.left_out += [text for text in levels if text not in alike]
+    alike = [text for text in levels if counts[text] == counts[leading]]
+    if others := ", ".join([text for text in levels if text not in alike][:8]):
+        account.warnings.append(f"The rows of {others} were left out: {leading} has other times.")
     account.uses[names] = "names of signals"
     added = [(Column(text, bare[0].unit or ""), values[codes == levels[text]]) for text in alike]
     return _rows(table, rows, [c for c in table.columns if c not in (names, bare[0])], added)

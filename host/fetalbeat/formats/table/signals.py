@@ -26,6 +26,8 @@ from fetalbeat.formats.table.times import (
 # Nothing is sampled every 100 s, so whole steps of this size are milliseconds.
 _MS_A_STEP = (100, 10_000)
 _FASTEST_TRACE_HZ = 25
+_FEWEST_JUDGED = 20
+_LEAP_BPM = 20
 _ROW_A_BEAT = (
     "seems to have a row for each heartbeat. Give --kind beats to read its times, "
     "or --kind ctg if it is a monitor's trace."
@@ -65,7 +67,7 @@ def read_signals(request: Request, table: Table, account: Account, rejected: Fla
     ]
     recording = assemble(request, channels, fetch, gaps=runs.gaps(rate_hz), marks=marks)
     if recording.kind == "ctg" and not (request.rate_hz or table.extras.rate_hz):
-        _check_trace_rate(request, recording)
+        _check_trace(request, recording)
     for at, column in columns.items():
         if column.label in recording.channels:
             account.uses[column] = recording.kind
@@ -138,18 +140,24 @@ def _from_times(
     return rate_hz, runs
 
 
-def _check_trace_rate(request: Request, trace: Recording) -> None:
-    """Refuse a sample rate, taken from the times, that is no monitor's."""
+def _check_trace(request: Request, trace: Recording) -> None:
+    """Refuse a trace whose times or values are no monitor's."""
     if trace.rate_hz > _FASTEST_TRACE_HZ:
         raise request.error(
             f"its times give {trace.rate_hz:g} rows a second, far more than a monitor does. If "
             "they are minutes, label them 'time (min)'; if days, or hours and minutes, or if that "
             "rate is true, give --rate HZ."
         )
-    rates_bpm = next(trace.blocks())
-    beats_hz = np.mean(rates_bpm[rates_bpm > 0]) / 60 if np.any(rates_bpm > 0) else 0
-    if request.kind is None and trace.rate_hz % 0.5 and abs(beats_hz / trace.rate_hz - 1) < 0.03:
+    rates_bpm = (block := next(trace.blocks()))[block > 0]
+    if request.kind is not None or len(rates_bpm) < _FEWEST_JUDGED:
+        return
+    if trace.rate_hz % 0.5 and abs(rates_bpm.mean() / 60 / trace.rate_hz - 1) < 0.03:
         raise request.error(_ROW_A_BEAT)
+    if np.median(np.abs(np.diff(rates_bpm))) > _LEAP_BPM:
+        raise request.error(
+            f"{trace.channels[0]} leaps from row to row, as if the rows of two signals took turns. "
+            "Add a column that names each row's signal, or give --kind ctg if it is one trace."
+        )
 
 
 def _check_not_beats(request: Request, table: Table, steps_s: Floats) -> None:
