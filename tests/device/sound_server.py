@@ -2,11 +2,13 @@
 
 import subprocess
 from contextlib import contextmanager
+from ctypes.util import find_library
+from pathlib import Path
 
 import soundfile
 
 from tests.device.plug import wait_until
-from tests.tools import program
+from tests.tools import missing, program
 
 _ALSA = "pcm.!default { type pulse }\nctl.!default { type pulse }\n"
 
@@ -15,6 +17,11 @@ class SoundServer:
     """Set `environment` in each process that is to hear it. It shows ALSA no real sound card."""
 
     def __init__(self, folder):
+        if not find_library("portaudio"):
+            missing("PortAudio is not installed")
+        plugin = "alsa-lib/libasound_module_pcm_pulse.so"
+        if not [*Path("/usr").glob(f"lib*/{plugin}"), *Path("/usr/lib").glob(f"*/{plugin}")]:
+            missing("ALSA's plugin for PulseAudio is not installed")
         self._folder = folder
         self._socket = folder / "socket"
         (folder / "alsa.conf").write_text(_ALSA)

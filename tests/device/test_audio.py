@@ -14,6 +14,7 @@ from fetalbeat.device.audio.device import RATE_HZ, Converter
 from fetalbeat.device.catalogue import find_device
 from fetalbeat.device.interface import Options
 from fetalbeat.live.session import Session
+from tests.cli.test_monitor import line_with, monitoring
 from tests.device.edf_readers import read_everywhere
 from tests.device.plug import wait_until
 from tests.device.sound_server import SoundServer
@@ -139,3 +140,19 @@ def test_a_reader_that_was_held_up_keeps_true_time(server, tmp_path):
         reader.send_signal(signal.SIGCONT)
         wait_for_signal(session, 3)
         assert session.timeline.time_s == pytest.approx(time.monotonic() - began_s, abs=0.5)
+
+
+def test_a_killed_monitor_frees_the_input_and_keeps_what_it_showed(server, tmp_path):
+    with monitoring("--device", "audio", "--record", tmp_path / "a.edf") as job:
+        line_with(job, r"^0:00:0[2-9] .* level -96 dB")
+        helpers = psutil.Process(job.pid).children()
+    assert len(helpers) == 2
+    wait_until(lambda: all(map(has_ended, helpers)))
+    assert read_everywhere(tmp_path / "a.edf").duration_s >= 1.5
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
