@@ -219,3 +219,20 @@ def test_a_name_is_the_same_in_another_spelling(path):
     names = ["fhr.", "MHR", *["FHR", "MHR"] * 119]
     recording = read(write_rows(path, "time,signal,value", ROWS // 2 / 4, names, TRACE_BPM))
     assert_array_equal(recording.samples()[:, 0], TRACE_BPM[::2])
+
+
+def test_a_fault_in_the_first_row_does_not_make_it_the_header(path):
+    header, flags = "RR (ms),artifact", [0] * 59 + [1]
+    beats = read(write_rows(path, header, ["", *WHOLE_MS[1:]], flags))
+    assert_array_equal(beats.interval_ms[beats.valid], WHOLE_MS[1:-1])
+    write_rows(path, header, ["about 431", *WHOLE_MS[1:]], flags)
+    assert "line 2 has 'about 431'" in refusal(path)
+    write_rows(path, "time (s),FHR", ["NaN", *ROWS[1:] / 4], TRACE_BPM)
+    assert "missing at row 1 " in refusal(path)
+
+
+def test_two_hearts_in_one_list_with_nothing_to_tell_them_apart_are_warned_of(path):
+    fetal_s, maternal_s = np.cumsum(WHOLE_MS) / 1000, 0.2005 + 0.77 * np.arange(33)
+    assert read(write_rows(path, "time (s)", fetal_s)).warnings == ()
+    (warning,) = read(write_rows(path, "time (s)", np.union1d(fetal_s, maternal_s))).warnings
+    assert "two hearts" in warning

@@ -36,7 +36,8 @@ def write(
 
     The header gives each signal's range, so the samples wait in a temporary file until it is known.
     """
-    with TemporaryFile(dir=path.parent) as waiting, path.open("wb") as file:
+    # In this order: on Windows, `TemporaryFile` hangs in a folder that cannot be written.
+    with path.open("wb") as file, TemporaryFile(dir=path.parent) as waiting:
         peaks, seconds = [np.zeros(len(labels))], 0
         for block in blocks:
             values = np.nan_to_num(block).astype(np.float32).reshape(len(labels), -1, rate_hz)

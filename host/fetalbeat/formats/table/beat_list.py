@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats, Indexes
-from fetalbeat.core.beats import LONGEST_MS, SHORTEST_MS, Beats, plausible
+from fetalbeat.core.beats import FASTEST_MS, LONGEST_MS, SHORTEST_MS, Beats, plausible
 from fetalbeat.formats import beats_csv
 from fetalbeat.formats.channels import find_named
 from fetalbeat.formats.labels import names_fetus, names_mother, words
@@ -39,6 +39,8 @@ _TIME_OF_DAY_S = 3600
 _DRIFT_MS = 50
 # Rounding and a few holes move a median by less than this share.
 _SAME_PACE = 0.05
+# A mother's beats among those of her fetus make about a third of the intervals impossibly short.
+_MIXED_SHARE = 0.1
 
 
 class BeatList:
@@ -77,6 +79,11 @@ class BeatList:
             self._warn(
                 f"The usual interval is {np.median(beats.interval_ms):g} ms, which is no "
                 "heartbeat's. Check the unit."
+            )
+        elif (share := np.sum(beats.interval_ms[~bad] < FASTEST_MS) / table.length) > _MIXED_SHARE:
+            self._warn(
+                f"{share:.0%} of the intervals are shorter than any heartbeat. If the beats of two "
+                "hearts are mixed, the results are wrong: add a column that says whose each is."
             )
         valid = ~bad if self._is_own() else beats.valid & ~bad
         return replace(beats, valid=valid, quality=self._quality(rows))

@@ -179,9 +179,11 @@ def _data_rows(rows: Sequence[Row], numeric: Sequence[int]) -> Sequence[Row]:
     # A first row with a slip in it is data too, to be refused and not taken for a heading.
     while first and texts[first - 1] and not named[first - 1] and not is_setting(rows[first - 1]):
         row = cells[first - 1]
-        mostly = sum(not is_missing(cell) for cell in row) > 2 * len(texts[first - 1])
+        numbers = sum(not is_missing(cell) for cell in row) - len(texts[first - 1])
+        mostly = numbers > len(texts[first - 1])
         decimal = any(named[: first - 1]) and any(re.search(r"\d[.,]\d", cell) for cell in row)
-        if not (mostly or decimal or _NEARLY_NUMBER.fullmatch(row[0])):
+        headed = numbers and first > 1 and _is_header(cells[first - 2])
+        if not (mostly or decimal or headed or _NEARLY_NUMBER.fullmatch(row[0])):
             break
         first -= 1
     return rows[first:]
@@ -192,7 +194,13 @@ def _is_ruling(cells: Sequence[str], above: Sequence[str]) -> bool:
     if all(map(is_missing, cells)):
         timed = len(cells) > 1 and any(role_of(cell) == "time" for cell in above)
         return timed or not cells or not cells[0]
-    return not cells[0] and list(map(value_of, cells[1:])) == list(range(len(cells) - 1))
+    numbered = not cells[0] and list(map(value_of, cells[1:])) == list(range(len(cells) - 1))
+    return numbered and not _is_header(above)
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    """Say whether a row labels every column, and at least one with a name that we know."""
+    return all(cells) and any(map(role_of, cells))
 
 
 def _at(cells: Sequence[str], position: int) -> str:

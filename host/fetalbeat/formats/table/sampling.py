@@ -112,8 +112,8 @@ def _check_not_packets(runs: Runs, rate_hz: float) -> None:
 
 def _longest_step_s(times: Times) -> float:
     """Return the longest step between two rows that is no gap."""
-    steps_s = np.diff(next(times()))
-    _check_order(steps_s, 1)
+    steps_s = np.diff(next(times()), prepend=0)
+    _check_order(steps_s, 0)
     ticks_s = steps_s[steps_s > 0]
     if len(ticks_s) == 0:
         raise UnfitTimesError("do not advance")
