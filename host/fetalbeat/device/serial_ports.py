@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Protocol
 
 import serial
-from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
 from fetalbeat.core.errors import InputError
@@ -72,6 +71,8 @@ def port_in_use(name: str) -> Iterator[None]:
 
 def listed_ports() -> list[ListPortInfo]:
     """Return the system's serial ports. None is opened."""
+    from serial.tools import list_ports  # not at the top: sim:// must run where this cannot load
+
     for _ in range(_LISTING_TRIES):
         # pyserial raises these if a device is unplugged while it reads the device's description.
         with suppress(TypeError, ValueError, OSError):
