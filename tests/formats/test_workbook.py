@@ -54,6 +54,8 @@ def test_a_small_workbook_that_unpacks_to_too_much_is_refused(tmp_path, monkeypa
     book.active["XFD1048576"] = 1
     book.save(tmp_path / "far.xlsx")
     assert "unpacks to more" in refusal(tmp_path / "far.xlsx")
+    far = [*TRACE, *[()] * 40_000, (*[None] * 255, 1)]
+    assert "unpacks to more" in refusal(write_xls(tmp_path / "far.xls", one=far, two=far))
     monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 10**7)
     with zipfile.ZipFile(
         write_xlsx(tmp_path / "a.xlsx", ctg=TRACE), "a", zipfile.ZIP_DEFLATED

@@ -1,6 +1,7 @@
 """Excel workbooks, .xlsx and .xls. A sheet is read as any other table."""
 
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -31,6 +32,8 @@ _READ_BYTES = 1 << 22
 # calamine holds every cell between the first and the last, filled or not, at this size.
 _CELL_BYTES = 32
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]*>""")
+# The Dimensions record of each sheet ([MS-XLS] 2.4.90): where its rows and its columns end.
+_XLS_EXTENT = re.compile(rb"\0\x02\x0e\0..\0\0(..[\0\x01]\0).\0(.[\0\x01])\0\0", re.DOTALL)
 
 
 class _Sheet(NamedTuple):
@@ -135,7 +138,9 @@ def _opened(request: Request) -> Iterator["CalamineWorkbook"]:
 
     try:
         if zipfile.is_zipfile(request.path):
-            _check_size(request)
+            _check_xlsx_size(request)
+        else:
+            _check_xls_size(request)
         # Given a name, calamine would go by its suffix.
         with request.path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
@@ -161,7 +166,15 @@ def _opened(request: Request) -> Iterator["CalamineWorkbook"]:
         ) from error
 
 
-def _check_size(request: Request) -> None:
+def _check_xls_size(request: Request) -> None:
+    """calamine loads all the sheets of an .xls at once."""
+    check_unpacked(request, request.path.stat().st_size)
+    extents = _XLS_EXTENT.findall(request.path.read_bytes())
+    sizes = (struct.unpack("<IH", rows + columns) for rows, columns in extents)
+    check_unpacked(request, _CELL_BYTES * sum(rows * columns for rows, columns in sizes))
+
+
+def _check_xlsx_size(request: Request) -> None:
     """Refuse what unpacks to too much, or has cells so far apart that the sheet would."""
     with zipfile.ZipFile(request.path) as archive:
         check_unpacked(request, sum(part.file_size for part in archive.infolist()))

@@ -41,7 +41,7 @@ def rejected_rows(request: Request, table: Table, account: Account) -> Flags:
         if bad is None and codes and all(_verdict(text) is not None for text in levels):
             bad = np.isin(table.values(column), codes)
         if bad is not None:
-            account.uses[column] = f"flag that drops {bad.sum()} rows"
+            account.uses[column] = f"flag that drops {bad.sum()} of {len(bad)} rows"
             rejected |= bad
     return rejected
 
