@@ -169,7 +169,9 @@ static path extended(const fb_ecg_rhythm *rhythm, const path *from, fb_ecg_kind 
     if (from->kind != FB_ECG_PREMATURE) {
         const double most = RARE + rhythm->most_irregular;
         const double most_long = RARE + LONG_SHARE * rhythm->most_irregular;
-        next.premature += LEARNING_GAIN * ((kind == FB_ECG_PREMATURE ? most : RARE) - next.premature);
+        const double least = RARE + rhythm->least_premature;
+        next.premature +=
+            LEARNING_GAIN * ((kind == FB_ECG_PREMATURE ? most : least) - next.premature);
         next.long_ += LEARNING_GAIN * ((kind == FB_ECG_LONG ? most_long : RARE) - next.long_);
     }
     expect(&next);
@@ -272,7 +274,8 @@ static path started(const lattice *all, size_t at, const path *before)
     first.time_s = all->times_s[at];
     first.spread = sqrt(all->rhythm->least_spread * all->rhythm->most_spread);
     first.spreads[0] = first.spreads[1] = first.repeat_spread = first.spread;
-    first.premature = first.long_ = RARE;
+    first.premature = RARE + all->rhythm->least_premature;
+    first.long_ = RARE;
     first.chance[FB_ECG_NEW_RATE] = 1;
     first.candidate = (ptrdiff_t)at;
     first.kind = FB_ECG_FIRST;

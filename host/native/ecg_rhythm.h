@@ -26,6 +26,7 @@ typedef struct {
     double least_spread, most_spread;
     /* The chance of an irregular interval can be learnt up to this, which is at most 0.9. */
     double most_irregular;
+    double least_premature; /* the chance of a premature beat stays above this; at most 0.25 */
 } fb_ecg_rhythm;
 
 /* Finds the series with the best sum of evidence, rhythm scores and credit, among `count` rising

@@ -125,3 +125,15 @@ def test_steady_bigeminy_soon_costs_as_little_as_a_normal_rhythm():
     assert set(path.intervals[5::2]) == {Interval.PREMATURE}
     assert path.rhythm_scores[5] < -8
     assert path.rhythm_scores[-1] > normal.rhythm_scores[-1] - 1
+
+
+def test_a_heart_known_to_have_premature_beats_pays_less_for_the_first():
+    times_s = BEATS_S.copy()
+    times_s[10] -= 0.13
+    evidence, unseen = np.full(len(times_s), 12.0), np.array([-8.0])
+    rare, known = (
+        decode(times_s, evidence, unseen, 1, FETAL.rhythm._replace(least_premature=share))
+        for share in (0, 0.2)
+    )
+    assert rare.intervals[10] == known.intervals[10] == Interval.PREMATURE
+    assert known.rhythm_scores[10] > rare.rhythm_scores[10] + 3

@@ -37,6 +37,8 @@ class Rhythm(NamedTuple):
     """The usual error in predicting an interval, as a share of it, is learnt between these two."""
     most_irregular: float
     """The chance of a premature or a long interval is learnt up to this, which is at most 0.9."""
+    least_premature: float = 0.0
+    """The chance of a premature beat starts at this and stays above it. It is at most 0.25."""
 
 
 class Path(NamedTuple):

@@ -57,6 +57,25 @@ def test_premature_beats_of_another_shape_are_found(nth, kind, leads):
     assert_rhythm(run(scene.samples, kind).beats, Beats.from_times(scene.fetal_s))
 
 
+@pytest.mark.parametrize(("seed", "nth"), [(1000, 2), (1005, 2), (1008, 3)])
+def test_broad_premature_beats_never_leave_a_valid_half_rate(seed, nth):
+    scene = scenes.ventricular(seed, nth)
+    beats, truth = run(scene.samples).beats, Beats.from_times(scene.fetal_s)
+    assert ecg_f1_pct(beats, truth) > 97
+    assert interval_errors_ms(beats, truth).max(initial=0) < 20
+
+
+def test_bigeminy_whose_pause_is_twice_its_short_interval_has_no_valid_interval():
+    analysis = run(scenes.abdomen("bigeminy", 1006).samples)
+    assert analysis.irregular_pct > 75
+    assert analysis.median_bpm is None
+
+
+def test_the_crests_of_a_tone_are_no_beats():
+    tone = scenes.NO_FETUS["a tone"](np.random.default_rng(1001), 60, 1)
+    assert run(tone, "direct-ecg").median_bpm is None
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_square_pulses_before_the_ecg_are_left_out(seed):
     scene, rng = scenes.scalp("normal", seed, 60), np.random.default_rng(seed)

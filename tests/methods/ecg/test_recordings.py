@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
-from benchmarks.scores import ecg_f1_pct
-from fetalbeat import Beats, analyze, compare
+from benchmarks.scores import ecg_f1_pct, interval_errors_ms
+from fetalbeat import Beats, Recording, analyze, compare, read
+from tests.methods.ecg import scenes
 from tests.methods.ecg.checks import assert_rhythm
+from tests.methods.ecg.transplant import Transplant
 
 VARANINI_F1_PCT = 98.69
 
@@ -49,6 +51,34 @@ def test_a_young_fetus_is_found_in_24_leads_and_the_mother_on_her_chest(data, re
     assert analysis.median_bpm == pytest.approx(fetal_bpm, abs=2)
     assert analysis.loss_pct < 25
     assert analysis.beats.maternal.median_bpm == pytest.approx(98, abs=2)
+    # Her complex is broad and notched.
+    assert not any("square pulses" in warning for warning in analysis.warnings)
+
+
+@pytest.mark.parametrize("record", ["r2", "r5", "r12"])
+def test_each_single_lead_of_a_labour_gives_the_beats_and_their_stv_or_a_warning(data, record):
+    path = data / "fetal-ecg" / "labour" / f"{record}.hea"
+    marked_s = np.loadtxt(path.with_suffix(".beats.txt"))
+
+    def first_minutes(kind):
+        leads = read(path, kind=kind).samples(0, 60).T
+        return [analyze(Recording.from_samples(lead, 500, kind=kind)) for lead in leads]
+
+    (scalp,) = first_minutes("direct-ecg")
+    for lead in first_minutes("abdominal-ecg"):
+        assert ecg_f1_pct(lead.beats, Beats.from_times(marked_s[marked_s < 60])) > 96
+        warned = any("Timing noise" in warning for warning in lead.warnings)
+        assert warned or lead.indices["S_DAW"] < 1.25 * scalp.indices["S_DAW"]
+
+
+def test_faint_premature_beats_in_real_noise_are_not_replaced_by_normal_ones(data):
+    path = data / "cinc2013" / "a16.hea"
+    record = Transplant(read(path), analyze(path.with_suffix(".fqrs")).beats.time_s)
+    true_s = scenes.times(scenes.RHYTHMS["premature beats"](np.random.default_rng(6)), 60)
+    analysis = analyze(Recording.from_samples(record.beating_at(true_s), 500, kind="abdominal-ecg"))
+    assert interval_errors_ms(analysis.beats, Beats.from_times(true_s)).max() < 20
+    assert analysis.irregular_pct > 5
+    assert analysis.loss_pct < 30
 
 
 def test_one_lead_gives_a_fetus_at_twice_the_mothers_rate(data):

@@ -49,7 +49,7 @@ def read_window(recording: Recording, start_s: float, stop_s: float) -> Window:
     samples = np.zeros((len(raw), length + -length % FRAME), np.float32)
     present = np.zeros(samples.shape, bool)
     sizes = np.zeros((len(raw), 1), np.float32)
-    has_pulses = False
+    has_pulses, holds_adult = False, recording.kind == "abdominal-ecg"
     for row, lead in enumerate(raw):
         flat = _long_runs(np.append(False, lead[1:] == lead[:-1]), _FLAT_S * rate_hz)
         known = np.isfinite(lead) & ~flat
@@ -61,7 +61,7 @@ def read_window(recording: Recording, start_s: float, stop_s: float) -> Window:
             lead = _bridged(lead, known)
         level = _resample(lead, rate_hz)[:length]
         clean = _remove_hum(_remove_drift(level, samples.shape[1]))
-        if (pulses := square_pulses(clean[:length]) & live).any():
+        if (pulses := square_pulses(clean[:length], holds_adult) & live).any():
             has_pulses, live = True, live & ~pulses
         sizes[row] = quantile(np.abs(clean[:length][live][::3]), 0.9) or np.abs(clean).max()
         if sizes[row] > 0 and np.count_nonzero(live) >= count(_FLAT_S):

@@ -13,7 +13,7 @@ from fetalbeat.core.beats import Beats
 from fetalbeat.core.parameters import require
 from fetalbeat.core.recording import Recording
 from fetalbeat.methods.ecg.cleaning import Window
-from fetalbeat.methods.ecg.ectopic import with_ectopic_beats
+from fetalbeat.methods.ecg.ectopic import with_premature_beats
 from fetalbeat.methods.ecg.heart import FETAL
 from fetalbeat.methods.ecg.identity import ADULT_QRS_HZ, looks_of
 from fetalbeat.methods.ecg.intervals import NO_BEATS, intervals_of
@@ -50,7 +50,7 @@ def _detect(window: Window, settings: TemplateSettings) -> Detection:
     leads = window.leads
     matcher = Matcher(leads, FETAL)
     verdict = search(matcher, fetal_guesses(matcher))
-    verdict = with_ectopic_beats(matcher, judge(matcher.refine(verdict.heart)))
+    verdict = with_premature_beats(matcher, judge(matcher.refine(verdict.heart)))
     beats = intervals_of(verdict, leads)
     if len(beats) and settings.adult_qrs_hz:
         looks, limit_hz = looks_of(leads, verdict.heart.seen_s), settings.adult_qrs_hz

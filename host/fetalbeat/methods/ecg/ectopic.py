@@ -1,33 +1,51 @@
-"""Premature beats whose complex has a shape of its own, as those from a ventricle do.
+"""A second look for premature beats.
 
-The normal template misses them, which in bigeminy would leave a steady series at half the rate.
+A faint one loses to noise at the normal time, unless the heart is known to have them. One from a
+ventricle has a complex of its own, which the normal template misses: in bigeminy, that would leave
+a steady series at half the rate.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from fetalbeat.core.arrays import Floats, Floats32
 from fetalbeat.kernels.ecg_rhythm import Interval
 from fetalbeat.kernels.ecg_signal import find_peaks
-from fetalbeat.methods.ecg.heart import Heart, follow
+from fetalbeat.methods.ecg.heart import Heart, Profile, follow
 from fetalbeat.methods.ecg.leads import BAND_RATE_HZ, at, count, quantile
 from fetalbeat.methods.ecg.matching import FEWEST_BEATS, Matcher
 from fetalbeat.methods.ecg.noise import CELL
 from fetalbeat.methods.ecg.remnants import REMNANT_S, SAME_BEAT_S, distances_s
 from fetalbeat.methods.ecg.verdict import Verdict, judge
 
+# The chance that a known share of premature beats gives to the next. Bigeminy is learnt as it runs.
+_MOST_EXPECTED = 0.25
 # An ectopic complex rises above the noise by at least this share of what a normal one does, and
 # by this many of the noise's standard deviations.
 _LEAST_SIZE = 0.4
 _LEAST_DEVIATIONS = 5.0
 # No beat comes sooner than this after another. Nearer peaks are P and T waves.
 _REFRACTORY_S = 0.18
-# A template that gives lower peaks is made of noise.
-_FAINTEST = 4.0
+# In each round, a template that gives lower peaks is made of noise. The first is blurred, since the
+# envelope of a broad complex has several tops.
+_FAINTEST = (1.5, 3.0, 4.0)
 # The second response is scaled to the first, but not so far up that its noise passes for beats.
 _CLEAR_HEIGHT = 8.0
 
 
-def with_ectopic_beats(matcher: Matcher, verdict: Verdict, *others: Heart) -> Verdict:
+def with_premature_beats(matcher: Matcher, verdict: Verdict, *others: Heart) -> Verdict:
+    """Return the series with the premature beats that a search for a normal rhythm misses."""
+    profile = matcher.profile
+    if verdict.is_heart and (share := min(verdict.heart.premature_share, _MOST_EXPECTED)):
+        profile = replace(profile, rhythm=profile.rhythm._replace(least_premature=share))
+        verdict = judge(matcher.refine(verdict.heart, profile=profile), *others)
+    return _with_second_template(matcher, profile, verdict, *others)
+
+
+def _with_second_template(
+    matcher: Matcher, profile: Profile, verdict: Verdict, *others: Heart
+) -> Verdict:
     """Return the series with the beats of a second template, if that explains the signal better."""
     normal_s = verdict.heart.seen_s
     if len(normal_s) < FEWEST_BEATS:
@@ -35,7 +53,7 @@ def with_ectopic_beats(matcher: Matcher, verdict: Verdict, *others: Heart) -> Ve
     between = matcher.without(normal_s)
     curve, least = _envelope(matcher, normal_s)
     # The envelope's peaks give a rough template, and that template's peaks a sharp one.
-    for _ in range(2):
+    for faintest in _FAINTEST:
         peaks_s = find_peaks(curve, least, count(_REFRACTORY_S / 2, BAND_RATE_HZ))[0] / BAND_RATE_HZ
         peaks_s = peaks_s[distances_s(peaks_s, normal_s) > _REFRACTORY_S]
         for other in others:
@@ -43,16 +61,18 @@ def with_ectopic_beats(matcher: Matcher, verdict: Verdict, *others: Heart) -> Ve
         if len(peaks_s) < FEWEST_BEATS:
             return verdict
         curve = between.respond(peaks_s).height
-        if (height := _usual(curve, peaks_s)) < _FAINTEST:
+        if (height := _usual(curve, peaks_s)) < faintest:
             return verdict
-        least = height / 2
+        least = max(height, _FAINTEST[-1]) / 2
     normal = matcher.respond(normal_s)
     scale = normal.expected / max(height, min(_usual(normal.height, normal_s), _CLEAR_HEIGHT))
     either = np.maximum(normal.height, curve * np.repeat(scale.astype(np.float32), CELL))
-    both = judge(follow(normal._replace(height=either), matcher.profile), *others)
+    both = judge(follow(normal._replace(height=either), profile), *others)
     # New beats that keep the normal rhythm would be a wave of the same heart, at twice its rate.
     new = distances_s(both.heart.times_s, verdict.heart.times_s) > SAME_BEAT_S
+    # Bigeminy may be decoded as a fast rhythm with pauses, so either interval of a beat counts.
     irregular = both.heart.intervals != Interval.NORMAL
+    irregular |= np.append(irregular[1:], False)
     ectopic = np.count_nonzero(new & irregular) > np.count_nonzero(new) / 2
     return both if ectopic and both.shown.sum() > verdict.shown.sum() else verdict
 

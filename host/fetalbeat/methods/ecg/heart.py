@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats, Floats32, Indexes
-from fetalbeat.kernels.ecg_rhythm import Rhythm, decode
+from fetalbeat.kernels.ecg_rhythm import Interval, Rhythm, decode
 from fetalbeat.kernels.ecg_signal import find_peaks
 from fetalbeat.methods.ecg.leads import BAND_RATE_HZ, Band, at, count
 
@@ -29,6 +29,10 @@ _STRAY_EVIDENCE = 5.0
 _UNSEEN_COST = 0.3
 # It has at least this where it may have been cancelled.
 _HIDDEN_EVIDENCE = -1.0
+# A heart with this many premature beats in a window is expected to have more.
+_FEWEST_PREMATURE = 3
+# They lie within these shares of the interval that they cut short.
+_PREMATURE_SHARES = (0.45, 0.87)
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,8 @@ class Heart(NamedTuple):
     """False for a beat that only the rhythm calls for."""
     jitter_s: Floats
     """The standard deviation that noise gives to its time."""
+    rivals: Floats
+    """The most evidence of any peak that was passed over, where a premature beat would lie."""
     strays_per_s: float = 0.0
     """How often a peak that looks like a beat was passed over."""
 
@@ -101,12 +107,18 @@ class Heart(NamedTuple):
     def guessed(cls, times_s: Floats) -> "Heart":
         """Return beats of which nothing is known but their times."""
         zeros = np.zeros_like(times_s)
-        return cls(times_s, zeros, zeros, zeros.astype(np.intp), zeros == 0, zeros)
+        return cls(times_s, zeros, zeros, zeros.astype(np.intp), zeros == 0, zeros, zeros)
 
     @property
     def seen_s(self) -> Floats:
         """The times of the beats that were seen."""
         return self.times_s[self.seen]
+
+    @property
+    def premature_share(self) -> float:
+        """The share of the beats that were clearly seen to come early; 0 for a stray one or two."""
+        early = (self.intervals == Interval.PREMATURE) & (self.evidence > _STRAY_EVIDENCE)
+        return float(early.mean()) if early.sum() >= _FEWEST_PREMATURE else 0.0
 
 
 NO_HEART = Heart.guessed(np.empty(0))
@@ -164,5 +176,15 @@ def follow(response: Response, profile: Profile, least_height: float = _LEAST_HE
         seen,
         # The Cramér-Rao bound for a matched filter.
         1 / (heights[peaks] * radians[peaks] * BAND_RATE_HZ),
+        _rivals(path.times_s, times_s, evidence),
         strays * BAND_RATE_HZ / len(response.height),
     )
+
+
+def _rivals(beats_s: Floats, peaks_s: Floats, evidence: Floats) -> Floats:
+    rivals = np.full(len(beats_s), -np.inf)
+    if len(beats_s):
+        cycles, shares = np.divmod(np.interp(peaks_s, beats_s, np.arange(len(beats_s))), 1)
+        early = (shares > _PREMATURE_SHARES[0]) & (shares < _PREMATURE_SHARES[1])
+        np.maximum.at(rivals, cycles[early].astype(np.intp) + 1, evidence[early])
+    return rivals

@@ -33,6 +33,9 @@ def intervals_of(verdict: Verdict, leads: Leads) -> Beats:
     # A beat is timed by the intervals on both sides of it.
     timing = np.minimum(heart.rhythm, np.append(heart.rhythm[1:], 0))
     sure = heart.seen & (heart.evidence > np.maximum(0, -timing - _USUAL_RHYTHM_COST))
+    if heart.premature_share:
+        # A peak of noise at the normal time may have won over the true, premature beat.
+        sure &= (heart.intervals != Interval.NORMAL) | (heart.evidence > heart.rivals)
     trusted = sure[:-1] & sure[1:] & verdict.shown[1:] & verdict.is_heart
     weaker = np.minimum(heart.evidence[:-1], heart.evidence[1:])
     lengths_ms = 1000 * np.diff(heart.times_s)
@@ -41,10 +44,13 @@ def intervals_of(verdict: Verdict, leads: Leads) -> Beats:
     kinds = heart.intervals[1:]
     normal = kinds == Interval.NORMAL
     normal[:-1] |= (kinds[:-1] == Interval.NEW_RATE) & normal[1:]
-    # A premature beat shows only between trusted intervals. Elsewhere, ask for a like neighbour.
+    # A premature beat shows only between trusted intervals. Elsewhere, ask for a like neighbour,
+    # and for no trusted one that is unlike.
     alike = np.abs(np.diff(lengths_ms)) < _ALIKE_SHARE * lengths_ms[1:]
     padded, alike = np.pad(trusted, 1), np.pad(alike, 1)
-    normal &= (padded[:-2] & padded[2:]) | alike[:-1] | alike[1:]
+    before, after = padded[:-2], padded[2:]
+    contradicted = (before & ~alike[:-1]) | (after & ~alike[1:])
+    normal &= (before & after) | ((alike[:-1] | alike[1:]) & ~contradicted)
     valid = trusted & normal & ~irregular_rows(beats)
     valid &= (lengths_ms >= FASTEST_MS) & (lengths_ms <= SLOWEST_MS)
     return Beats(beats.time_s, lengths_ms, quality, valid)[measured(heart.times_s, leads)]

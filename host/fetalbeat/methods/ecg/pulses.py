@@ -16,8 +16,8 @@ _REACH_S = 0.15
 # An edge lasts while the signal keeps this share of its greatest slope.
 _EDGE_SLOPE = 0.2
 # Width at half height over rise time. It is about 1.5 for a QRS complex, and 4 for one that is
-# clipped at half its height.
-_SQUARE = 6.0
+# clipped at half its height. An adult's broad, notched complex reaches 9.
+_SQUARE, _SQUARE_BESIDE_ADULT = 6.0, 10.5
 # A smaller edge, as a share of all that lies around it, is a notch or noise on a slower wave.
 _LEAST_HEIGHT = 0.6
 # One step is an artefact, which the noise weighting deals with. Pulses fill most nearby pieces.
@@ -25,7 +25,7 @@ _NEARBY = 2
 _LEAST_SHARE = 0.45
 
 
-def square_pulses(lead: Floats32) -> Flags:
+def square_pulses(lead: Floats32, holds_adult: bool) -> Flags:
     """Flag the samples of a lead that lie in a train of square pulses."""
     piece, reach = count(_PIECE_S), count(_REACH_S)
     steps = np.abs(np.diff(lead, append=np.full(1 + -len(lead) % piece, lead[-1])))
@@ -39,7 +39,7 @@ def square_pulses(lead: Floats32) -> Flags:
     tops = np.take_along_axis(sides, rises[..., np.newaxis], axis=2)
     height = tops.sum(axis=0)
     width = _run(sides - tops > -height / 2, rises).min(axis=0)
-    square = width * slope > _SQUARE * height[:, 0]
+    square = width * slope > (_SQUARE_BESIDE_ADULT if holds_adult else _SQUARE) * height[:, 0]
     square &= height[:, 0] > _LEAST_HEIGHT * np.ptp(waves, axis=1)
     train = moving_mean(square, _NEARBY) > _LEAST_SHARE
     # A piece at either end of a train may hold pulses beside a steeper QRS complex.

@@ -15,7 +15,7 @@ from fetalbeat.core.method import NoSettings
 from fetalbeat.core.recording import Recording
 from fetalbeat.methods.ecg.cancellation import MODES, cancel, fetal_complexes
 from fetalbeat.methods.ecg.cleaning import Window
-from fetalbeat.methods.ecg.ectopic import with_ectopic_beats
+from fetalbeat.methods.ecg.ectopic import with_premature_beats
 from fetalbeat.methods.ecg.heart import FETAL, Heart
 from fetalbeat.methods.ecg.intervals import NO_BEATS, intervals_of
 from fetalbeat.methods.ecg.leads import Leads
@@ -78,4 +78,4 @@ def _match_again(leads: Leads, fetal: Floats32, fetus: Verdict, mother: Heart) -
     verdict = judge(matcher.refine(fetus.heart), mother)
     if not verdict.fills(matcher.live_s):
         verdict = judge(matcher.refine(verdict.heart), mother)
-    return with_ectopic_beats(matcher, verdict, mother)
+    return with_premature_beats(matcher, verdict, mother)

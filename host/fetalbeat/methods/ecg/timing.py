@@ -8,7 +8,9 @@ from fetalbeat.methods.ecg.verdict import Verdict
 # With this share of the variance, noise makes short-term variability read 15 % too high.
 _LARGE_SHARE = 0.25
 # A noise whose standard deviation in those changes is less than this misleads nobody.
-_LEAST_MS = 1.2
+_LEAST_MS = 1.6
+# A beat's jitter is a lower bound. Against a scalp lead, single leads err 1 to 1.8 times as much.
+_OVER_BOUND = 1.35
 
 
 def is_noisy(verdict: Verdict, beats: Beats) -> bool:
@@ -17,7 +19,7 @@ def is_noisy(verdict: Verdict, beats: Beats) -> bool:
     if len(rows) == 0:
         return False
     first = np.searchsorted(verdict.heart.times_s, beats.time_s[rows])
-    variance_s2 = verdict.heart.jitter_s**2
+    variance_s2 = (_OVER_BOUND * verdict.heart.jitter_s) ** 2
     noise_ms = 1000 * np.sqrt(
         variance_s2[first] + 4 * variance_s2[first + 1] + variance_s2[first + 2]
     )

@@ -21,6 +21,8 @@ _LONGEST_S = 1.5
 _LOOKALIKE_SHARE = 0.15
 # One odd interval costs a series at most this much support.
 _WORST_SUPPORT = -5.0
+# The crests of a tone keep perfect time, but have less evidence than this, and give no support.
+_TONE_EVIDENCE = 0.6
 # What it costs to say that a heart comes into view, or goes out of it.
 _SWITCH_COST = 7.0
 # The support that a window needs for its series to be a heart's. It is set above what the search
@@ -74,6 +76,7 @@ def judge(heart: Heart, *others: Heart) -> Verdict:
         # A rival explains a clear peak as well as a heart does, so only timing tells them apart.
         most = -np.log(rival_per_s * PEAK_WIDTH_S)
         support = np.where(unknown, -np.inf, np.minimum(heart.evidence, most) + heart.rhythm)
+        support = np.where(heart.evidence < _TONE_EVIDENCE, support.clip(max=0), support)
         return np.append(np.zeros_like(support[:1]), support[1:].clip(_WORST_SUPPORT))
 
     support = support_against(spikes + remnants)
