@@ -114,6 +114,9 @@ static bool walk(cursor *c, fb_message *message)
         return walk_status(c, &message->as.status);
     case FB_SAMPLES:
         return walk_samples(c, &message->as.samples);
+    case FB_TWIN:
+        u8(c, &message->as.twin.gate);
+        return message->as.twin.gate < FB_GATE_COUNT;
     default:
         return false;
     }

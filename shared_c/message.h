@@ -18,6 +18,7 @@
 #define FB_REPLY 0x82
 #define FB_STATUS 0x83
 #define FB_SAMPLES 0x84
+#define FB_TWIN 0x85
 
 #define FB_GATE_AUTO 0xFF
 
@@ -73,6 +74,10 @@ typedef struct {
 } fb_samples;
 
 typedef struct {
+    uint8_t gate; /* one that holds a second fetal heart */
+} fb_twin;
+
+typedef struct {
     uint8_t type;
     union {
         fb_bare_command hello, stop, keep_alive;
@@ -82,6 +87,7 @@ typedef struct {
         fb_reply reply;
         fb_status status;
         fb_samples samples;
+        fb_twin twin;
     } as;
 } fb_message;
 

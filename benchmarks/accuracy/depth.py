@@ -86,6 +86,9 @@ CASES = {
     "twins, one with decelerations": Case(
         lambda s, g: replace(_twins(s, g), decelerations=True), (125, 165)
     ),
+    "twins, one away for a minute": Case(
+        lambda s, g: replace(_twins(s, g), stays=(Stay(g.heart, 30), Stay(None, 60))), (125, 165)
+    ),
     "30 dB SNR, so the next gate hears it too": Case(
         lambda s, _: replace(s, snr_db=30, maternal_db=None)
     ),
@@ -108,6 +111,8 @@ class Outcome:
     """From the start, and from each move, until the choice is right."""
     needless_switches: int
     """Switches to a gate without the heart, or to its twin, after the first `LIMIT_S`."""
+    twins: bool
+    """Whether the board reported a second heart."""
 
 
 def run(case: Case, seed: int, seconds: float) -> Outcome:
@@ -128,11 +133,11 @@ def run(case: Case, seed: int, seconds: float) -> Outcome:
         inputs = _with_second_burst(inputs, scene, seed, case.second_burst_db)
     if case.reshaped:
         inputs = _reshaped(scene, seed, simulation.beat_times_s(seconds + 1))
-    chosen = _chosen_gates(inputs, seconds)
+    chosen, twins = _streamed(inputs, seconds)
     true = simulation.heart_gate(STATUS_S * (np.arange(len(chosen)) + 0.5))
     if scene.twin_bpm is not None and chosen[round(LIMIT_S / STATUS_S) - 1] == scene.twin_gate:
         true[:] = scene.twin_gate  # either twin is right, if the choice stays with it
-    return _judge(chosen, true)
+    return Outcome(*_judge(chosen, true), twins)
 
 
 def _reshaped(scene: Scene, seed: int, beats_s: Floats) -> Iterator[Q15]:
@@ -155,18 +160,18 @@ def _with_second_burst(
         yield block
 
 
-def _chosen_gates(inputs: Iterator[Q15], seconds: float) -> Indexes:
-    """Return the gate that each status names."""
+def _streamed(inputs: Iterator[Q15], seconds: float) -> tuple[Indexes, bool]:
+    """Return the gate that each status names, and whether a twin was reported."""
     board = VirtualBoard(inputs, step_s=0.1)
     chosen: list[int] = []
     with Link(board, board.clock) as link:
         link.start()
         while board.clock() < seconds:
             chosen += [event.gate for event in link.read() if isinstance(event, Status)]
-    return np.array(chosen)
+    return np.array(chosen), link.twin_gate is not None
 
 
-def _judge(chosen: Indexes, true: Indexes) -> Outcome:
+def _judge(chosen: Indexes, true: Indexes) -> tuple[list[float], int]:
     limit = round(LIMIT_S / STATUS_S)
     moves = np.flatnonzero(np.diff(true)) + 1
     delays_s = [
@@ -175,7 +180,7 @@ def _judge(chosen: Indexes, true: Indexes) -> Outcome:
         if gates[0] >= 0
     ]
     switches = np.flatnonzero(np.diff(chosen)) + 1
-    return Outcome(delays_s, int(np.sum((switches >= limit) & (chosen != true)[switches])))
+    return delays_s, int(np.sum((switches >= limit) & (chosen != true)[switches]))
 
 
 def _statuses_until_right(right: Flags, limit: int) -> int:
@@ -195,6 +200,7 @@ def main() -> None:
             "median s",
             "worst s",
             "needless switches in 10 min",
+            "runs with twins reported",
         ],
         (_row(name, case) for name, case in CASES.items()),
     )
@@ -210,6 +216,7 @@ def _row(name: str, case: Case) -> list[object]:
         float(np.median(delays_s[delays_s > 0])),
         float(delays_s.max()),
         switches * 600 / (len(SEEDS) * SECONDS),
+        sum(outcome.twins for outcome in outcomes),
     ]
 
 

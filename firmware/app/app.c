@@ -86,6 +86,18 @@ static void send_status(fb_app *app)
     fb_session_send(&app->session, &message);
 }
 
+static void send_twins(fb_app *app)
+{
+    fb_message message;
+    message.type = FB_TWIN;
+    for (uint8_t gate = 0; gate < FB_GATE_COUNT; gate++) {
+        if (fb_is_sure_twin(&app->selection.gates[gate])) {
+            message.as.twin.gate = gate;
+            fb_session_send(&app->session, &message);
+        }
+    }
+}
+
 static void process_block(fb_app *app)
 {
     fb_block block;
@@ -107,6 +119,7 @@ static void process_block(fb_app *app)
         send_samples(app, &block);
     }
     if (++app->status_blocks == STATUS_BLOCKS) {
+        send_twins(app);
         send_status(app);
         restart_status(app);
     }

@@ -80,15 +80,20 @@ static bool is_too_fast_for_a_mother(const fb_gate *gate)
     return is_faint(gate) && gate->rhythm.bpm > HIGHEST_MATERNAL_BPM;
 }
 
-/* Two rhythms at once, out of step and both too fast for a mother, are twins. Once that is sure,
- * either may slow down. After a move both gates repeat for a while too, but one has gone quiet. */
+bool fb_is_sure_twin(const fb_gate *gate)
+{
+    return gate->twin_rounds >= SURE_TWIN_ROUNDS;
+}
+
+/* Two rhythms at once, out of step and both too fast for a mother, are twins. After a move both
+ * gates repeat for a while too, but one has gone quiet. Once twins are sure, either may slow down,
+ * and the second stays the second for as long as it is heard, even if the first is lost. */
 static void note_twin(fb_gate *gate, const fb_gate *held)
 {
-    const bool two_hearts = is_faint(gate) && is_faint(held) && !fb_gone_quiet(&held->meter) &&
-                            !fb_in_step(&gate->meter, &held->meter);
-    const bool both_fetal = gate->twin_rounds >= SURE_TWIN_ROUNDS ||
-                            (is_too_fast_for_a_mother(gate) && is_too_fast_for_a_mother(held));
-    if (two_hearts && both_fetal) {
+    const bool both_fetal = is_too_fast_for_a_mother(gate) && is_too_fast_for_a_mother(held) &&
+                            !fb_gone_quiet(&held->meter);
+    const bool may_be_twin = fb_is_sure_twin(gate) ? is_faint(gate) : both_fetal;
+    if (may_be_twin && !fb_in_step(&gate->meter, &held->meter)) {
         if (gate->twin_rounds < MOST_TWIN_ROUNDS) {
             gate->twin_rounds++;
         }

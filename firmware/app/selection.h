@@ -28,4 +28,7 @@ void fb_selection_init(fb_selection *selection);
 /* Takes the next band-passed block. */
 void fb_selection_process(fb_selection *selection, const fb_block *block);
 
+/* Whether the gate has long held a second fetal heart, beside the chosen one. */
+bool fb_is_sure_twin(const fb_gate *gate);
+
 #endif

@@ -14,7 +14,7 @@ from fetalbeat.core.recording import Recording, unhidden, watch
 from fetalbeat.core.stretch import between, cut, delayed, shifted
 from fetalbeat.formats import read
 from fetalbeat.measures.analysis import Analysis
-from fetalbeat.measures.cautions import cautions
+from fetalbeat.measures.cautions import cautions, marked_cautions
 from fetalbeat.measures.comparison import Comparison, compare_beats
 from fetalbeat.methods.catalogue import find_method
 
@@ -163,6 +163,12 @@ def _run_method(
         parameters=flatten(settings),
         beats=beats,
         recording=delayed(cut(seen, start_s - first_s, stop_s - first_s), start_s),
-        warnings=(*seen.warnings, *stretch.warnings, *beats.warnings, *cautions(beats)),
+        warnings=(
+            *seen.warnings,
+            *stretch.warnings,
+            *beats.warnings,
+            *marked_cautions(recording.marks),
+            *cautions(beats),
+        ),
         start_s=start_s,
     )

@@ -16,6 +16,8 @@ def is_message(payload):
     sizes = {0x01: 2, 0x02: 4, 0x03: 2, 0x04: 6, 0x05: 2, 0x81: 12, 0x82: 7}
     if payload[0] == 0x83:
         return len(payload) == 23 and payload[1] < 3
+    if payload[0] == 0x85:
+        return len(payload) == 2 and payload[1] < 3
     if payload[0] == 0x84:
         return (
             len(payload) > 6

@@ -44,7 +44,7 @@ def test_the_codec_takes_the_same_messages(on_both):
     payloads = [random_payload(rng) for _ in range(10_000)]
     payloads = payloads[:300] + [payload for payload in payloads if oracles.is_message(payload)]
     stream = b"".join(random_junk(rng) + oracles.frame(payload) for payload in payloads)
-    assert len({type(message) for message in m.Decoder().feed(on_both("host", stream))}) == 9
+    assert len({type(message) for message in m.Decoder().feed(on_both("host", stream))}) == 10
 
 
 def test_the_application_streams_the_same_bytes_as_its_index_wraps(on_both):

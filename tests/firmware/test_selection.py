@@ -34,7 +34,9 @@ def statuses(inputs, seconds):
 )
 def test_the_heart_is_found_and_followed_within_five_seconds(name, seconds):
     for seed in EVERY_ORDER_OF_GATES:
-        assert max(run(CASES[name], seed, seconds).delays_s) <= LIMIT_S
+        outcome = run(CASES[name], seed, seconds)
+        assert max(outcome.delays_s) <= LIMIT_S
+        assert not outcome.twins
 
 
 @pytest.mark.parametrize("name", ["vessel 10 dB louder", "that vessel, decelerations"])
@@ -63,13 +65,14 @@ def test_the_choice_stays_with_one_twin(name):
     for seed in EVERY_ORDER_OF_GATES:
         outcome = run(CASES[name], seed, 60)
         assert (outcome.needless_switches, outcome.delays_s[0] <= LIMIT_S) == (0, True)
+        assert outcome.twins
 
 
-def test_the_other_twin_takes_over_only_when_the_first_is_long_gone():
-    scene = Scene(stays=(Stay(1, 30), Stay(None)), twin_bpm=155, twin_gate=0, snr_db=9)
-    gates = [status.gate for status in statuses(converter_inputs(Simulation(scene)), 60)]
-    assert set(gates[: 4 * 45]) == {1}
-    assert gates[-1] == 0
+@pytest.mark.parametrize("seed", range(2))
+def test_the_other_twin_does_not_take_over_when_the_first_is_gone(seed):
+    scene = Scene(stays=(Stay(1, 20), Stay(None)), twin_bpm=155, twin_gate=0, snr_db=9)
+    found = statuses(converter_inputs(Simulation(scene, seed)), 70)
+    assert {status.gate for status in found} == {1}
 
 
 def test_a_heart_that_is_slow_from_the_start_is_found():

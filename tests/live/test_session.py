@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fetalbeat
+from benchmarks.accuracy.live import score
 from fetalbeat.core.errors import InputError
 from fetalbeat.device import Link, open_link
 from fetalbeat.device.board.messages import Stop, encode
@@ -48,6 +49,15 @@ def test_live_beats_are_those_that_analyze_finds_in_the_recording(tmp_path, scen
     totals = session.analyser.totals
     assert totals.intervals == len(intervals_s) > 100
     assert totals.median_bpm == pytest.approx(np.median(60 / intervals_s), abs=0.05)
+
+
+def test_a_twin_that_only_the_board_hears_is_warned_of_live_and_in_the_recording(tmp_path):
+    session = run(Rig("twins").connect, 30, tmp_path / "a.edf")
+    analysis = fetalbeat.analyze(session.record)
+    assert [mark.text for mark in analysis.recording.marks] == ["Second heart in gate 3"]
+    shown = session.view(session.snapshot).warnings
+    for warnings in (shown, session.analyser.totals.warnings, analysis.warnings):
+        assert any("twins" in warning for warning in warnings)
 
 
 @pytest.mark.parametrize(
@@ -201,3 +211,9 @@ def test_the_real_image_is_recorded_through_a_reset(tmp_path, tmp_path_factory):
     comparison = fetalbeat.compare(session.record, truth)
     assert comparison.error_ms < 2
     assert comparison.f1_pct > 80
+
+
+def test_a_heart_that_changes_gate_every_20_s_is_seldom_lost():
+    error_ms, loss_pct, _ = score("moving", 0, 90)
+    assert loss_pct <= 10
+    assert error_ms < 2

@@ -8,6 +8,8 @@ GATE_LABELS = ("Gate 1", "Gate 2", "Gate 3")
 """Each of the board's gates, if they are recorded."""
 CHOSEN_GATE_LABEL = "Chosen gate"
 """A slow signal: the number of the gate that `DOPPLER_LABEL` carries."""
+TWINS_MARK = "Second heart in gate"
+"""With a gate's number, the mark for the moment at which the board was sure of twins."""
 
 # The signals of a monitor. A rate of 0 is no signal.
 FETAL_LABELS = ("FHR1", "FHR2")

@@ -35,7 +35,7 @@ class Samples(NamedTuple):
 
 
 class Note(NamedTuple):
-    """A mark that was set on the device just now."""
+    """A mark that the device, or someone at it, set just now."""
 
     text: str
 

@@ -26,6 +26,7 @@ class MessageType(IntEnum):
     REPLY = lib.FB_REPLY
     STATUS = lib.FB_STATUS
     SAMPLES = lib.FB_SAMPLES
+    TWIN = lib.FB_TWIN
 
 
 class Result(IntEnum):

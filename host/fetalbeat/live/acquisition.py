@@ -116,7 +116,7 @@ class Acquisition:
             self.sound.add(event.first + shift, event.values[:, 0])
         elif isinstance(event, Note):
             self._timeline.mark(Mark(self.now_s, event.text))
-            self._notify(f"Marked on the device: {event.text}")
+            self._notify(f"Marked by the device: {event.text}")
         else:
             self._indicators = event
 

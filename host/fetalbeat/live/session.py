@@ -27,6 +27,7 @@ from fetalbeat.live.analysis import ANALYSERS
 from fetalbeat.live.analysis.snapshot import Snapshot
 from fetalbeat.live.timeline import PIECE_S, Piece, Timeline
 from fetalbeat.live.view import View, clock_text, view_of
+from fetalbeat.measures.cautions import marked_cautions
 
 # A disk may stall for two minutes at no cost. A bound there must be, since a simulated device
 # can outrun the analysis for ever.
@@ -135,6 +136,7 @@ class Session:
         marks = (*self.snapshot.marks, *piece.marks)[-_KEPT_MARKS:]
         moved_on = replace(self.snapshot, time_s=piece.stop_s, arrived_s=arrived_s, marks=marks)
         self.snapshot = self.analyser.add(moved_on, piece)
+        self.analyser.totals.warn(marked_cautions(piece.marks))
         with self._changed:
             self._changed.notify_all()
 

@@ -1,8 +1,12 @@
 """Warnings that any result may need, whatever its kind and method."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from fetalbeat.core.beats import Beats
+from fetalbeat.core.recording import Mark
+from fetalbeat.core.signals import TWINS_MARK
 from fetalbeat.measures.normal import irregular_beats, normal_beats
 
 # The lower edge of the normal fetal baseline, and about the top of a resting mother's rate.
@@ -15,6 +19,15 @@ NO_HEARTBEAT = "No heartbeat was found. Check the probe or the electrodes, and t
 ALWAYS_IRREGULAR = (
     "The rhythm is irregular throughout: every interval is that of a premature beat, or its pause."
 )
+TWINS_AT_TWO_DEPTHS = (
+    "The board heard two fast rhythms at different depths: twins, or a fast maternal pulse. "
+    "It stays with one."
+)
+
+
+def marked_cautions(marks: Iterable[Mark]) -> list[str]:
+    """Return the warnings that a device left as marks, about what it heard and did not record."""
+    return [TWINS_AT_TWO_DEPTHS] if any(mark.text.startswith(TWINS_MARK) for mark in marks) else []
 
 
 def cautions(beats: Beats) -> list[str]:

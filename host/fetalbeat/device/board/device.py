@@ -5,12 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from fetalbeat.core.signals import CHOSEN_GATE_LABEL, DOPPLER_LABEL, GATE_LABELS, Signal
+from fetalbeat.core.signals import CHOSEN_GATE_LABEL, DOPPLER_LABEL, GATE_LABELS, TWINS_MARK, Signal
 from fetalbeat.device.board.discovery import connector
 from fetalbeat.device.board.link import Block, Link
 from fetalbeat.device.board.messages import Status
-from fetalbeat.device.interface import Device, Gate, Indicators, Notify, Options, Samples
+from fetalbeat.device.interface import Device, Gate, Indicators, Note, Notify, Options, Samples
 from fetalbeat.kernels.protocol import BLOCK_SAMPLES, GATE_COUNT, SAMPLE_RATE_HZ, Fault
+from fetalbeat.measures.cautions import TWINS_AT_TWO_DEPTHS
 
 _FILTERS = "HP:100Hz LP:600Hz"
 _GATES = (Gate(1, "shallow"), Gate(2, "middle"), Gate(3, "deep"))
@@ -50,6 +51,7 @@ class _Connection:
         for fault, text in _FAULTS.items():
             if link.identity.faults & fault:
                 notify(f"{link.name}: {text}. If that recurs, check its power and wiring.")
+        self._twins = False
         self._first_index = link.next_index
         self.started_s = link.clock()
 
@@ -60,11 +62,15 @@ class _Connection:
     def clock(self) -> float:
         return self._link.clock()
 
-    def read(self) -> list[Samples | Indicators]:
-        return [
-            self._samples(event) if isinstance(event, Block) else _indicators(event)
+    def read(self) -> list[Samples | Note | Indicators]:
+        events: list[Samples | Note | Indicators] = [
+            self._samples(event) if isinstance(event, Block) else _indicators(event, self._twins)
             for event in self._link.read()
         ]
+        if self._link.twin_gate is not None and not self._twins:
+            self._twins = True
+            events.append(Note(f"{TWINS_MARK} {self._link.twin_gate + 1}"))
+        return events
 
     def close(self) -> None:
         self._link.close()
@@ -77,10 +83,11 @@ class _Connection:
         return Samples(block.index - self._first_index, values)
 
 
-def _indicators(status: Status) -> Indicators:
+def _indicators(status: Status, twins: bool) -> Indicators:
     return Indicators(
         gates=tuple(
             Gate(number, depth, status.quality_pct[at], status.gate == at, status.clipped[at] > 0)
             for at, (number, depth, *_) in enumerate(_GATES)
-        )
+        ),
+        warnings=(TWINS_AT_TWO_DEPTHS,) if twins else (),
     )

@@ -20,6 +20,7 @@ from fetalbeat.device.board.messages import (
     Start,
     Status,
     Stop,
+    Twin,
 )
 from fetalbeat.device.interface import LinkLostError
 from fetalbeat.device.serial_ports import Port
@@ -78,6 +79,8 @@ class Link:
         """The index that the next block will have if nothing is lost; set by `start`."""
         self.lost_samples = 0
         """Samples of a gate that the board took while streaming and that never arrived."""
+        self.twin_gate: int | None = None
+        """The gate in which the board last heard a second fetal heart, if it has."""
         self._port = port
         self._channel = Channel(port, clock, name)
         self._streaming = False
@@ -233,6 +236,8 @@ class Link:
                 return events
             if isinstance(message, Status):
                 events.append(message)
+            elif isinstance(message, Twin):
+                self.twin_gate = message.gate
             elif isinstance(message, Samples) and self._skip_to(message.index):
                 events.append(Block(self.next_index, message.gate, message.values.T))
                 self.next_index += message.values.shape[1]

@@ -85,7 +85,14 @@ class Samples:
     values: Q15
 
 
-Message = Command | Identity | Reply | Status | Samples
+@dataclass(frozen=True, kw_only=True)
+class Twin:
+    """Comes before each status while this gate holds a second fetal heart."""
+
+    gate: int
+
+
+Message = Command | Identity | Reply | Status | Samples | Twin
 
 _CLASSES: dict[MessageType, type[Message]] = {
     MessageType.HELLO: Hello,
@@ -97,6 +104,7 @@ _CLASSES: dict[MessageType, type[Message]] = {
     MessageType.REPLY: Reply,
     MessageType.STATUS: Status,
     MessageType.SAMPLES: Samples,
+    MessageType.TWIN: Twin,
 }
 _TYPES = {message_class: message_type for message_type, message_class in _CLASSES.items()}
 

@@ -92,11 +92,12 @@ export function drawStrip(svg, paper, contractionsCm, past) {
     const joined = at > 0 && span[0] - shown[at - 1][1] < NEIGHBOUR_SLACK_S;
     return `${joined ? "L" : "M"}${step(span)}`;
   });
+  const clearsTheScale = (timeS) => !contractionsCm || x(timeS) < right - 1.6 * rem;
   const [normalLow, normalHigh] = NORMAL_BPM.map(y);
   svg.replaceChildren(
     element("rect", { class: "normal", y: normalHigh, width: right, height: normalLow - normalHigh }),
     ...grid,
-    ...multiples(paper.bold_s, Math.max(startS, 0), nowS).map((timeS) =>
+    ...multiples(paper.bold_s, Math.max(startS, 0), nowS).filter(clearsTheScale).map((timeS) =>
       element("text", { x: x(timeS), y: bottom + 1.1 * rem, "text-anchor": "middle" }, elapsed(timeS)),
     ),
     ...past.tachyarrhythmiasS.filter(isShown).map(([start, stop]) => {
