@@ -1,13 +1,14 @@
-"""The scores in which the accuracy targets are stated, for benchmarks and tests alike."""
+"""The scores in which accuracy is stated, for benchmarks and tests alike."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fetalbeat.core.arrays import Floats
-from fetalbeat.core.beats import Beats
+from fetalbeat.core.beats import Beats, intervals_at_ms
 from fetalbeat.measures.comparison import beat_times_s, compare_beats, f1_pct, relative_error_pct
-from fetalbeat.measures.synchronisation import least_error_shift_ms, midpoints_s
+from fetalbeat.measures.synchronisation import find_shift_ms, least_error_shift_ms, midpoints_s
 from fetalbeat.measures.variability import valid_runs_ms
 
 # Kupka et al. 2020 leave out this much at each end, where a method is still settling.
@@ -37,6 +38,18 @@ def doppler_score(beats: Beats, truth: Beats, duration_s: float | None = None) -
     beats = _between(beats, _EDGE_S + shift_s, stop_s + shift_s)
     stv_error_pct = relative_error_pct(_steps_ms(beats), _steps_ms(truth))
     return DopplerScore(comparison.error_ms, comparison.loss_pct, stv_error_pct)
+
+
+def errors_by_interval_ms(beats: Beats, truth: Beats, *, every_row: bool = False) -> Floats:
+    """Return the absolute error at the middle of each true interval, or NaN where none is valid.
+
+    With `every_row`, the invalid rows count too. The first and last 5 s are left out.
+    """
+    if every_row:
+        beats = replace(beats, valid=np.ones(len(beats), bool))
+    truth = _between(truth, _EDGE_S, beat_times_s(truth)[-1] - _EDGE_S)
+    middles_s = midpoints_s(truth) + (find_shift_ms(beats, truth) or 0) / 1000
+    return np.abs(intervals_at_ms(beats, middles_s) - truth.interval_ms)
 
 
 def ecg_f1_pct(beats: Beats, reference: Beats) -> float:

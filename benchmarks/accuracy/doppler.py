@@ -1,8 +1,7 @@
-"""Every Doppler method on modelled echoes, and on the recorded clips."""
+"""Every Doppler method on modelled echoes of ordinary rhythms, and on the recorded clips."""
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,34 +13,19 @@ from fetalbeat.core.beats import valid_time_s
 from fetalbeat.methods.doppler.catalogue import METHODS
 from fetalbeat.synth import simulate
 
-
-class Target(NamedTuple):
-    """The most that the default method may score."""
-
-    error_ms: float
-    loss_pct: float
-    stv_error_pct: float | None
-
-
-TARGETS = {
-    "clean": Target(0.8, 0.4, 10),
-    "labour": Target(1.0, 0.4, 10),
-    "handheld": Target(1.2, 1, 15),
-    "tachycardia": Target(1.1, 1, 15),
-    "decelerations": Target(1.3, 1, 15),
-    "maternal": Target(1.6, 3, 20),
-    "walls": Target(1.7, 3, 20),
-    "weak": Target(1.8, 3, 20),
-    "ectopics": Target(1.0, 5, None),
-    "dropout": Target(1.2, 22, None),
-}
+CASES = ["clean", "labour", "handheld", "tachycardia", "decelerations", "maternal", "walls"]
+CASES += ["weak", "ectopics", "dropout"]
 AWAY_S = ((70.0, 100.0), (190.0, 215.0))
 """When the heart is out of the beam in `dropout`."""
 
 _NAMES = [method.name for method in METHODS]
 _SECONDS = 300
-# None of these was used to choose the default method's parameters.
 _SEEDS = range(100, 105)
+
+
+def files_of(folder: Path, case: str) -> list[Path]:
+    """Return a case's files in doppler-model."""
+    return [*folder.glob(f"{case}.flac"), *sorted(folder.glob(f"{case}-[0-9].flac"))]
 
 
 def modelled(path: Path) -> tuple[Recording, Beats]:
@@ -54,13 +38,13 @@ def modelled(path: Path) -> tuple[Recording, Beats]:
 def main() -> None:
     """Print the tables of docs/accuracy/doppler.md."""
     if folder := data_folder("doppler-model"):
-        files = sorted(folder.glob("*.flac"))
+        files = [path for case in CASES for path in files_of(folder, case)]
         _print_methods("doppler-model", ((path.stem, *modelled(path)) for path in files))
-    _print_methods("the simulator", ((n, *simulate(n, _SECONDS, _SEEDS[0])) for n in TARGETS))
+    _print_methods("the simulator", ((n, *simulate(n, _SECONDS, _SEEDS[0])) for n in CASES))
     print_table(
         f"The default method on the simulator: the worst of {len(_SEEDS)} seeds",
         ["case", "error, ms", "loss, %", "STV error, %"],
-        ([case, *_worst(case)] for case in TARGETS),
+        ([case, *_worst(case)] for case in CASES),
     )
     if folder := data_folder("doppler-real"):
         clips = sorted(path for path in folder.iterdir() if path.suffix in (".wav", ".mp3"))

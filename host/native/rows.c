@@ -1,11 +1,30 @@
 #include "rows.h"
 
-static double clamped(double position, double last)
+/* So many sums stay in the processor's registers. */
+#define LANES 32
+
+static void read_column(const float *in, size_t rows, size_t length, double position, float *out,
+                        size_t stride)
 {
-    return position > 0 ? (position < last ? position : last) : 0;
+    const double last = (double)(length - 1);
+    position = position > 0 ? (position < last ? position : last) : 0;
+    const size_t whole = position < last ? (size_t)position : length - 2;
+    const float part = (float)(position - (double)whole);
+    for (size_t row = 0; row < rows; row++) {
+        const float *pair = in + row * length + whole;
+        out[row * stride] = pair[0] + (pair[1] - pair[0]) * part;
+    }
 }
 
-/* The usual cut: whole steps, and no end within reach. The compiler can vectorise this one. */
+void fb_rows_read(const float *in, size_t rows, size_t length, const double *positions,
+                  size_t count, float *out)
+{
+    for (size_t i = 0; i < count; i++) {
+        read_column(in, rows, length, positions[i], out + i, count);
+    }
+}
+
+/* The usual cut: no end within reach. The compiler can vectorise this one. */
 static void cut_inside(const float *in, size_t rows, size_t length, double start,
                        float *restrict out, size_t count)
 {
@@ -19,22 +38,47 @@ static void cut_inside(const float *in, size_t rows, size_t length, double start
     }
 }
 
-void fb_rows_cut(const float *in, size_t rows, size_t length, const double *starts,
-                 const double *steps, size_t cuts, float *out, size_t count)
+void fb_rows_cut(const float *in, size_t rows, size_t length, const double *starts, size_t cuts,
+                 float *out, size_t count)
 {
-    const double last = (double)(length - 1);
     for (size_t cut = 0; cut < cuts; cut++, out += rows * count) {
-        if (steps[cut] == 1 && starts[cut] >= 0 && starts[cut] + (double)count <= last) {
+        if (starts[cut] >= 0 && starts[cut] + (double)count <= (double)(length - 1)) {
             cut_inside(in, rows, length, starts[cut], out, count);
             continue;
         }
         for (size_t i = 0; i < count; i++) {
-            const double position = clamped(starts[cut] + (double)i * steps[cut], last);
-            const size_t whole = position < last ? (size_t)position : length - 2;
-            const float part = (float)(position - (double)whole);
-            for (size_t row = 0; row < rows; row++) {
-                const float *pair = in + row * length + whole;
-                out[row * count + i] = pair[0] + (pair[1] - pair[0]) * part;
+            read_column(in, rows, length, starts[cut] + (double)i, out + i, count);
+        }
+    }
+}
+
+static inline void match_lanes(const float *in, size_t rows, size_t length, const float *weights,
+                               size_t width, size_t lanes, float *restrict sums)
+{
+    for (size_t row = 0; row < rows; row++, in += length) {
+        for (size_t i = 0; i < width; i++) {
+            const float weight = *weights++;
+            for (size_t lane = 0; lane < lanes; lane++) {
+                sums[lane] += weight * in[i + lane];
+            }
+        }
+    }
+}
+
+void fb_rows_match(const float *in, size_t rows, size_t length, const float *templates,
+                   size_t width, const size_t *stops, size_t count, float *out)
+{
+    for (size_t k = 0, at = 0; k < count; k++, templates += rows * width) {
+        while (at < stops[k]) {
+            const size_t lanes = stops[k] - at < LANES ? stops[k] - at : LANES;
+            float sums[LANES] = {0};
+            if (at + LANES + width - 1 <= length) { /* a constant count, which is vectorised */
+                match_lanes(in + at, rows, length, templates, width, LANES, sums);
+            } else {
+                match_lanes(in + at, rows, length, templates, width, lanes, sums);
+            }
+            for (size_t lane = 0; lane < lanes; lane++) {
+                out[at++] = sums[lane];
             }
         }
     }
@@ -55,26 +99,6 @@ void fb_rows_moving_mean(const float *in, size_t rows, size_t length, size_t rea
             out[i] = (float)sum / (float)count;
         }
     }
-}
-
-void fb_rows_blend(float *mean, const float *in, size_t count, float share)
-{
-    for (size_t i = 0; i < count; i++) {
-        mean[i] += (in[i] - mean[i]) * share;
-    }
-}
-
-size_t fb_rows_peaks(const float *in, size_t length, float least, double *out)
-{
-    size_t count = 0;
-    for (size_t i = 1; i + 1 < length; i++) {
-        const float rise = in[i] - in[i - 1], fall = in[i] - in[i + 1];
-        if (in[i] > least && rise > 0 && fall >= 0) {
-            out[2 * count] = (double)i + (double)((rise - fall) / (2 * (rise + fall)));
-            out[2 * count++ + 1] = (double)in[i];
-        }
-    }
-    return count;
 }
 
 void fb_rows_probe(const float *signal, const float *base, size_t rows, size_t length,
@@ -122,19 +146,6 @@ void fb_rows_slide(const float *signal, const float *base, const float *probe, s
                     sums[shift] += weight * (signal[i + shift] - level);
                 }
             }
-        }
-    }
-}
-
-void fb_rows_products(const float *a, const float *b, size_t rows, size_t length, size_t start,
-                      size_t count, float *restrict out)
-{
-    for (size_t row = 0; row < rows; row++) {
-        for (size_t i = 0, at = row * length + start; i < count; i++, at++) {
-            const float slope = a[at + 1] - a[at - 1];
-            out[i] += slope * (a[at] - b[at]);
-            out[count + i] += slope * (b[at + 1] - b[at - 1]);
-            out[2 * count + i] += a[at] * b[at];
         }
     }
 }

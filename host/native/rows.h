@@ -6,19 +6,22 @@
 #include <stddef.h>
 
 /* Reads in[rows][length] between its entries, along straight lines; beyond an end, that end holds.
- * out[cuts][rows][count] takes the values at starts[cut] + i * steps[cut]. length is at least 2. */
-void fb_rows_cut(const float *in, size_t rows, size_t length, const double *starts,
-                 const double *steps, size_t cuts, float *out, size_t count);
+ * out[rows][count] takes the values at positions[count]. length is at least 2. */
+void fb_rows_read(const float *in, size_t rows, size_t length, const double *positions,
+                  size_t count, float *out);
+
+/* The same for runs of whole steps: out[cuts][rows][count] takes the values at starts[cut] + i. */
+void fb_rows_cut(const float *in, size_t rows, size_t length, const double *starts, size_t cuts,
+                 float *out, size_t count);
+
+/* Slides templates[count][rows][width] along in[rows][length]. Template k gives the sums of
+ * products for the positions of out from stops[k - 1], or 0, up to stops[k]. The stops do not
+ * fall, and the last is at most length - width + 1. */
+void fb_rows_match(const float *in, size_t rows, size_t length, const float *templates,
+                   size_t width, const size_t *stops, size_t count, float *out);
 
 /* out[rows][length] takes the mean of the entries of `in` that lie within `reach` of each. */
 void fb_rows_moving_mean(const float *in, size_t rows, size_t length, size_t reach, float *out);
-
-/* Moves each of mean[count] by `share` of the way to in[count]. */
-void fb_rows_blend(float *mean, const float *in, size_t count, float share);
-
-/* Returns the number of local maxima above `least` in in[length]. out[length / 2][2] takes the
- * position of each, by a parabola through its top three entries, and its highest entry. */
-size_t fb_rows_peaks(const float *in, size_t length, float least, double *out);
 
 /* Compares base[rows][length] with the middle of signal[rows][length + shifts - 1]. The misfit of
  * an entry is the mean squared difference within `reach`, plus `shared` times the mean of that over
@@ -32,10 +35,5 @@ void fb_rows_probe(const float *signal, const float *base, size_t rows, size_t l
  * the sum of probe * (signal - base) over all rows and over each `piece` entries of the probe. */
 void fb_rows_slide(const float *signal, const float *base, const float *probe, size_t rows,
                    size_t length, size_t shifts, size_t piece, float *out);
-
-/* For `count` columns from `start` on, adds to out[3][count] the sums over the rows of
- * a' * (a - b), a' * b' and a * b, where x' is x[i + 1] - x[i - 1]. Both of those must exist. */
-void fb_rows_products(const float *a, const float *b, size_t rows, size_t length, size_t start,
-                      size_t count, float *out);
 
 #endif

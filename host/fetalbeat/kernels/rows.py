@@ -1,11 +1,10 @@
 """The floating-point loops of the default Doppler method, which the firmware does not share."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fetalbeat.core.arrays import Floats32
+from fetalbeat.core.arrays import Floats, Floats32, Indexes
 from fetalbeat.kernels._native import ffi, lib
 
 
@@ -19,18 +18,34 @@ class Weighting(NamedTuple):
     least: float
 
 
-def cut_rows(
-    rows: Floats32, starts: Sequence[float], steps: Sequence[float], count: int
-) -> Floats32:
-    """Read (rows, length) from each start, in its steps, into (starts, rows, count).
+def read_rows(rows: Floats32, positions: Floats) -> Floats32:
+    """Read (rows, length) at some positions, into (rows, positions).
 
     Between entries the values lie on straight lines; beyond an end, that end holds.
     """
-    height, length = rows.shape
-    if length < 2 or len(starts) != len(steps):
-        raise ValueError("cut_rows needs two entries in a row, and a step for each start")
-    out = np.empty((len(starts), height, count), np.float32)
-    lib.fb_rows_cut(_c(rows), height, length, starts, steps, len(starts), _into(out), count)
+    out = np.empty((len(rows), len(positions)), np.float32)
+    lib.fb_rows_read(*_readable(rows), _doubles(positions), len(positions), _into(out))
+    return out
+
+
+def cut_rows(rows: Floats32, starts: Floats, count: int) -> Floats32:
+    """Read `count` entries from each start, as `read_rows` does, into (starts, rows, count)."""
+    out = np.empty((len(starts), len(rows), count), np.float32)
+    lib.fb_rows_cut(*_readable(rows), _doubles(starts), len(starts), _into(out), count)
+    return out
+
+
+def match_rows(rows: Floats32, templates: Floats32, changes: Indexes) -> Floats32:
+    """Correlate (rows, length) with (templates, rows, width), wherever a whole template fits.
+
+    The first template is used first, and the next takes over at each of the positions `changes`.
+    """
+    count, height, width = templates.shape
+    if height != len(rows) or len(changes) != count - 1:
+        raise ValueError("match_rows needs like rows, and a change between each two templates")
+    out = np.empty(max(rows.shape[1] - width + 1, 0), np.float32)
+    stops = [*np.minimum(np.maximum(changes, 0), len(out)).tolist(), len(out)]
+    lib.fb_rows_match(_c(rows), *rows.shape, _c(templates), width, stops, count, _into(out))
     return out
 
 
@@ -41,51 +56,37 @@ def moving_mean(rows: Floats32, reach: int) -> Floats32:
     return out
 
 
-def blend(mean: Floats32, new: Floats32, share: float) -> None:
-    """Move a contiguous mean, in place, by a share of the way to a new value."""
-    if mean.shape != new.shape or mean.dtype != np.float32:
-        raise ValueError("blend needs a mean of 32-bit floats, and a value of the same shape")
-    lib.fb_rows_blend(_into(mean), _c(new), mean.size, share)
-
-
-def find_peaks(curve: Floats32, least: float) -> tuple[list[float], list[float]]:
-    """Return the positions, by a parabola, and the heights of the local maxima above `least`."""
-    peaks = ffi.new("double[]", curve.size)
-    values = ffi.unpack(peaks, 2 * lib.fb_rows_peaks(_c(curve), curve.size, least, peaks))
-    return values[0::2], values[1::2]
-
-
 def error_slopes(
-    signal: Floats32, template: Floats32, weighting: Weighting, piece: int
+    signals: Floats32, templates: Floats32, weighting: Weighting, piece: int
 ) -> Floats32:
-    """The slope of the weighted squared error, as a template slides along a longer signal.
+    """The slope of the weighted squared error, as each template slides along its longer signal.
 
-    Both are shaped (rows, length), and the result (pieces of the template, shifts). The weights are
-    those of the middle shift. The template's slope is taken over four entries, to spare its noise.
+    Both are shaped (beats, rows, length), and the result (beats, pieces of the template, shifts).
+    The weights are those of the middle shift. The template's slope is taken over four entries, to
+    spare its noise.
     """
-    height, length = template.shape
-    shifts = signal.shape[1] - length + 1
-    if len(signal) != height or shifts < 1 or piece < 1:
-        raise ValueError("error_slopes needs a signal like the template, and at least as long")
-    probe, spare = (ffi.new("float[]", template.size) for _ in range(2))
-    out = np.zeros((-(-length // piece), shifts), np.float32)
-    both = _c(signal), _c(template)
-    lib.fb_rows_probe(*both, height, length, shifts, *weighting, spare, probe)
-    lib.fb_rows_slide(*both, probe, height, length, shifts, piece, _into(out))
+    count, height, length = templates.shape
+    shifts = signals.shape[2] - length + 1
+    if signals.shape[:2] != (count, height) or shifts < 1 or piece < 1:
+        raise ValueError("error_slopes needs signals like the templates, and at least as long")
+    probe, spare = (ffi.new("float[]", height * length) for _ in range(2))
+    out = np.zeros((count, -(-length // piece), shifts), np.float32)
+    for signal, template, sums in zip(signals, templates, out, strict=True):
+        both = _c(signal), _c(template)
+        lib.fb_rows_probe(*both, height, length, shifts, *weighting, spare, probe)
+        lib.fb_rows_slide(*both, probe, height, length, shifts, piece, _into(sums))
     return out
 
 
-def column_products(first: Floats32, second: Floats32, start: int, stop: int) -> Floats32:
-    """For some columns, sum a' * (a - b), a' * b' and a * b over the rows, as (3, columns).
+def _readable(rows: Floats32) -> tuple[object, int, int]:
+    height, length = rows.shape
+    if length < 2:
+        raise ValueError("reading between entries needs two in a row")
+    return _c(rows), height, length
 
-    a' is the entry of `first` after a column less the one before it, and b' that of `second`.
-    """
-    height, length = first.shape
-    if first.shape != second.shape or not 0 < start <= stop < length:
-        raise ValueError("column_products needs like arrays, with a column to spare on each side")
-    out = np.zeros((3, stop - start), np.float32)
-    lib.fb_rows_products(_c(first), _c(second), height, length, start, stop - start, _into(out))
-    return out
+
+def _doubles(values: Floats) -> object:
+    return ffi.from_buffer("double[]", np.ascontiguousarray(values, np.float64))
 
 
 def _c(values: Floats32) -> object:

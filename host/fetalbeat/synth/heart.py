@@ -21,7 +21,7 @@ class _Event(NamedTuple):
 
 
 # At 1 MHz, 0.1 m/s is a shift of 130 Hz: walls stay below 300 Hz and valves reach 300 to 600 Hz.
-_CYCLE = (
+CYCLE = (
     _Event(False, -30, 80, 0.17, -3),  # the atria contract
     _Event(True, 22, 30, 0.40, -3),  # the mitral and tricuspid valves close
     _Event(True, 62, 30, 0.42, -1.5),  # the aortic and pulmonary valves open
@@ -53,7 +53,7 @@ def heart_echoes(
     rng: np.random.Generator, times_s: Iterable[float], scene: Scene
 ) -> Iterator[Burst]:
     """Yield one burst a beat. At 140 bpm, and unfaded, their expected mean power is 1."""
-    events = [_vary(rng, event) for event in _CYCLE if scene.valves or not event.is_valve]
+    events = [_vary(rng, event) for event in CYCLE if scene.valves or not event.is_valve]
     energy_s = sum(amplitude(event.level_db) ** 2 * event.length_ms / 1000 for event in events)
     parts = [_Part(rng, event, math.sqrt(_NOMINAL_S / energy_s), scene) for event in events]
     last_s, mean_s = None, _NOMINAL_S if scene.bpm is None else 60 / scene.bpm

@@ -8,7 +8,7 @@ import soxr
 from fetalbeat import InputError, Stream
 from fetalbeat.core.beats import join
 from fetalbeat.synth import SCENES, Simulation, Stay, simulate
-from tests.methods.doppler.sounds import RATE_HZ, beats_in
+from tests.methods.doppler.sounds import RATE_HZ, beats_in, disagreement_ms
 
 
 def feed(samples, size, rate_hz=RATE_HZ):
@@ -24,13 +24,23 @@ def echoes(scene, seconds, seed=0):
     return simulate(scene, seconds, seed)[0].samples()[:, 0]
 
 
-@pytest.mark.parametrize("size", [7, 1023, 3000, 100_000])
-def test_any_block_size_gives_the_beats_of_analyze(size):
-    samples = echoes("labour", 20)
-    live, whole = join(beats for *_, beats in feed(samples, size)), beats_in(samples)
-    assert len(whole) - 8 <= len(live) <= len(whole)
-    assert np.array_equal(live.time_s, whole.time_s[-len(live) :])
-    assert np.array_equal(live.interval_ms, whole.interval_ms[-len(live) :])
+def streamed(samples, size=RATE_HZ):
+    return join(beats for *_, beats in feed(samples, size))
+
+
+@pytest.mark.parametrize("size", [7, 1023, 100_000])
+def test_the_block_size_changes_nothing(size):
+    samples = echoes("labour", 12)
+    live, others = streamed(samples), streamed(samples, size)
+    assert np.array_equal(live.time_s, others.time_s)
+    assert np.array_equal(live.interval_ms, others.interval_ms)
+
+
+def test_the_intervals_are_nearly_those_of_analyze():
+    samples = echoes("labour", 40)
+    live, whole = streamed(samples), beats_in(samples)
+    assert len(whole) - 8 <= len(live) <= len(whole) + 1
+    assert disagreement_ms(live, whole[whole.time_s > 5]) < 0.5
 
 
 @pytest.mark.parametrize("scene", ["clean", "labour", "maternal", "tachycardia"])

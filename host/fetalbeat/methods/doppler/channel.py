@@ -1,8 +1,9 @@
-"""Choosing one channel of a stereo or three-gate recording. Mixing them could cancel the heart."""
+"""Choosing the channels of a stereo or three-gate recording. Mixing them could cancel the heart."""
 
 import numpy as np
 
 from fetalbeat.core.recording import Recording, select_channels
+from fetalbeat.core.signals import DOPPLER_LABEL, GATE_LABELS
 from fetalbeat.methods.doppler.tracked import TrackedSettings, tracked
 
 _EXCERPTS = 4
@@ -11,11 +12,20 @@ _EXCERPT_S = 10.0
 _TIE_SHARE = 0.98
 
 
+def gates_or_clearest(recording: Recording) -> Recording:
+    """Return the board's three gates, between which the default method moves, or one channel."""
+    if set(GATE_LABELS) <= set(recording.channels):
+        return select_channels(recording, [recording.channels.index(gate) for gate in GATE_LABELS])
+    return clearest_channel(recording)
+
+
 def clearest_channel(recording: Recording) -> Recording:
     """Return the channel whose beats are timed best, judged on excerpts from end to end."""
     count = len(recording.channels)
     if count == 1:
         return recording
+    if recording.channels == (*GATE_LABELS, DOPPLER_LABEL):  # the board has already chosen
+        return select_channels(recording, [len(GATE_LABELS)])
     excerpts = int(np.clip(recording.duration_s // _EXCERPT_S, 1, _EXCERPTS))
     scores, spreads = np.zeros(count), np.zeros(count)
     for number in range(excerpts):

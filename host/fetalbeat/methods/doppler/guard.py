@@ -52,8 +52,7 @@ def _without_holes(beats: Beats, recording: Recording) -> Beats:
     holes = Holes(recording.rate_hz)
     for block in recording.blocks():
         holes.watch(block[:, 0])
-    spans_s = zip(beats.time_s, ends_s(beats), strict=True)
-    return beats[np.array([not holes.touch(*span_s) for span_s in spans_s], dtype=bool)]
+    return beats[holes.spare(beats)]
 
 
 def _near(heard: Beats, times_s: Floats) -> Flags:

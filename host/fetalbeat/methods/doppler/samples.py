@@ -1,12 +1,10 @@
 """Getting one channel of audio ready for a method: no missing values, and a chosen sample rate."""
 
-from bisect import bisect_left
-
 import numpy as np
 import soxr
 
-from fetalbeat.core.arrays import Floats
-from fetalbeat.core.beats import SHORTEST_MS
+from fetalbeat.core.arrays import Flags, Floats
+from fetalbeat.core.beats import SHORTEST_MS, Beats, ends_s
 
 
 class Resampler:
@@ -65,7 +63,8 @@ class Holes:
         self._starts_s += [missing_s[0], *missing_s[apart + 1]]
         self._stops_s += [*missing_s[apart], missing_s[-1]]
 
-    def touch(self, start_s: float, stop_s: float) -> bool:
-        """Say whether any sample between two times was missing."""
-        next_hole = bisect_left(self._stops_s, start_s)
-        return next_hole < len(self._starts_s) and self._starts_s[next_hole] <= stop_s
+    def spare(self, beats: Beats) -> Flags:
+        """Flag the intervals in which no sample was missing."""
+        next_holes = np.searchsorted(self._stops_s, beats.time_s)
+        flags: Flags = np.append(self._starts_s, np.inf)[next_holes] > ends_s(beats)
+        return flags

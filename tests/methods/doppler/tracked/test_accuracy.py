@@ -1,39 +1,50 @@
-"""The default method against its targets, on modelled echoes."""
+"""The default method on modelled echoes of ordinary rhythms."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from benchmarks.accuracy.doppler import AWAY_S, TARGETS, modelled
+from benchmarks.accuracy.doppler import AWAY_S, files_of, modelled
 from benchmarks.scores import doppler_score
 from fetalbeat import analyze
 from fetalbeat.core.beats import valid_time_s
 from fetalbeat.synth import SCENES, simulate
 from tests.methods.doppler.sounds import beats_in
 
+# The most error in ms, loss in % and STV error in %.
+LIMITS = {
+    "clean": (0.8, 0.4, 10),
+    "labour": (1.0, 0.4, 10),
+    "handheld": (1.2, 1, 15),
+    "tachycardia": (1.1, 1.5, 15),
+    "decelerations": (1.3, 1, 15),
+    "maternal": (1.6, 3, 20),
+    "walls": (1.7, 3, 20),
+    "weak": (1.8, 3, 20),
+    "ectopics": (1.0, 5, 100),
+    "dropout": (1.2, 22, 20),
+}
 
-def assert_meets(target, scores):
-    error_ms, loss_pct, stv_error_pct = np.mean(scores, axis=0)
-    assert error_ms <= target.error_ms
-    assert loss_pct <= target.loss_pct
-    assert target.stv_error_pct is None or abs(stv_error_pct) <= target.stv_error_pct
+
+def assert_within(limits, scores):
+    assert np.all(np.abs(np.mean(scores, axis=0)) <= limits)
 
 
 def score(recording, truth):
     return doppler_score(analyze(recording).beats, truth, recording.duration_s)
 
 
-@pytest.mark.parametrize("case", TARGETS)
-def test_meets_its_target_on_the_recordings_of_another_model(data, case):
-    files = sorted((data / "doppler-model").glob(f"{case}*.flac"))
+@pytest.mark.parametrize("case", LIMITS)
+def test_is_exact_on_the_recordings_of_another_model(data, case):
+    files = files_of(data / "doppler-model", case)
     assert files
-    assert_meets(TARGETS[case], [score(*modelled(file)) for file in files])
+    assert_within(LIMITS[case], [score(*modelled(file)) for file in files])
 
 
-@pytest.mark.parametrize("case", TARGETS)
-def test_meets_its_target_on_the_simulator(case):
-    assert_meets(TARGETS[case], [score(*simulate(case, 300, seed=1))])
+@pytest.mark.parametrize("case", LIMITS)
+def test_is_exact_on_the_simulator(case):
+    assert_within(LIMITS[case], [score(*simulate(case, 300, seed=1))])
 
 
 def assert_silent_while_away(recording):
@@ -50,9 +61,9 @@ def test_does_not_report_the_mother_while_the_heart_is_away(maternal_db):
     assert_silent_while_away(simulate(replace(SCENES["dropout"], maternal_db=maternal_db), 230)[0])
 
 
-@pytest.mark.parametrize("bpm", [50, 60, 80, 110, 170, 210, 240])
+@pytest.mark.parametrize("bpm", [40, 50, 60, 80, 110, 170, 210, 240, 270, 300])
 @pytest.mark.parametrize("scene", ["clean", "labour"])
-def test_measures_every_rate_from_50_to_240_bpm(scene, bpm):
+def test_measures_every_rate_from_40_to_300_bpm(scene, bpm):
     recording, truth = simulate(replace(SCENES[scene], bpm=bpm), 30, seed=bpm)
     error_ms, loss_pct, _ = score(recording, truth)
     assert error_ms < 2

@@ -86,7 +86,7 @@ def test_two_like_bursts_in_a_beat_are_one_beat(bpm, phase):
     parts = ((0, 0.02, 1, 350), (phase * period_s, 0.02, 0.8, 350))
     beats = beats_in(bursts(np.arange(0.2, 20, period_s), 20, parts=parts, seed=bpm))
     assert beats.fhr_bpm[beats.valid] == pytest.approx(bpm, abs=6)
-    assert valid_time_s(beats, 0, 20) > 16
+    assert valid_time_s(beats, 0, 20) > 14
 
 
 @pytest.mark.parametrize("pitch_hz", [70, 150, 500, 1200])

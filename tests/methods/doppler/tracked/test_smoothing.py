@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from fetalbeat.methods.doppler.tracked.smoothing import Smoother, _pulls
-from fetalbeat.methods.doppler.tracked.timing import Timing
+from fetalbeat.methods.doppler.tracked.smoothing import _pulls, smoothed
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 12])
@@ -16,7 +15,7 @@ def test_the_elimination_agrees_with_numpy(count):
 
 @pytest.mark.parametrize(("noise_s", "expected_s"), [(1e-5, 1.204), (0.05, 1.2)])
 def test_a_beat_moves_to_the_rhythm_only_as_far_as_it_is_uncertain(noise_s, expected_s):
-    timings = [Timing(time_s, 1e-10, 1e-10) for time_s in (0.8, 1.204, 1.6, 2.0)]
-    timings[1] = Timing(1.204, noise_s**2, noise_s**2)
-    smoothed_s = Smoother().smooth([0, 0.4], timings)
-    assert smoothed_s == pytest.approx([0.8, expected_s, 1.6, 2.0], abs=1e-4)
+    times_s, noises_s2 = 0.4 * np.arange(30), np.full(30, 1e-10)
+    times_s[3], noises_s2[3] = 1.204, noise_s**2
+    smoothed_s, _ = smoothed(times_s, noises_s2, np.ones(29, bool))
+    assert smoothed_s[2:5] == pytest.approx([0.8, expected_s, 1.6], abs=3e-4)

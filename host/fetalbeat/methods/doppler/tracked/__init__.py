@@ -1,51 +1,66 @@
-"""The default Doppler method: learn what this heart's beat looks like, and follow it.
+"""The default Doppler method: propose rhythms, score their explanations, and time the best.
 
-    bands      audio -> a level in each of a dozen bands
-    recent     the last seconds of those, and their contrast
-    likeness   slides a template along that
-    path       picks the likeliest run of beats from the result
-    scout      finds a heart from nothing, with rhythm to fit one, strays to count what that leaves
-               over, and harmonics to check its rate
-    opening    turns that find into a first shape
-    shape      the template, with seam for where it starts and stretch for how long it lasts
-    follower   carries on: timing refines each beat, smoothing weighs it, beat judges it, and
-               steadiness says when the heart is lost
-    tracker    decides when to scout, and whose heart it is
-    ledger     takes back the intervals that prove wrong
+    bands, spectrogram   audio -> a level in each of a dozen bands, and their contrast
 
-The stages see one second at a time and keep ten, so a file and a live signal are the same thing.
+  Deciding, on windows of 8 s:
+    search               proposes rhythms; rhythm fits each, and path decodes its beats
+    features             measures how each repeats and what its echo is like
+    explanations         turns that into probabilities: heart, mother, half, double, other, chance
+    candidates           the result, cut at abrupt changes
+    linking, tracks      joins candidates that agree, from window to window
+    identity             leaves out the mother's tracks and a twin's
+    choice               picks the best track, or none, for each moment
+
+  Measuring, on each chosen section:
+    intervals            runs the stages below, and says which intervals are valid
+    slips                undoes the track's jumps from one part of the beat to another
+    stretch              evens out the length of the beats
+    seam, template       finds where a beat starts, and finds each beat again
+    timing, smoothing    times it, and weighs that time against the rhythm
+
+`tracker` runs all this on a file and on a live signal alike, and `doubts` has the warnings.
 """
 
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
-from fetalbeat.core.beats import Beats
+from fetalbeat.core.beats import Beats, ends_s, join
+from fetalbeat.core.events import Event
 from fetalbeat.core.recording import Recording
-from fetalbeat.methods.doppler.tracked.ledger import as_beats, standing
-from fetalbeat.methods.doppler.tracked.tracker import TrackedSettings, Tracker
+from fetalbeat.methods.doppler.tracked.doubts import Doubts
+from fetalbeat.methods.doppler.tracked.tracker import FILE, Piece, TrackedSettings, Tracker
 
 __all__ = ["TrackedSettings", "tracked"]
 
-# Below this median quality, an interval's uncertainty is as large as normal variability.
-_RELIABLE_QUALITY = 0.5
-
 
 def tracked(recording: Recording, settings: TrackedSettings) -> Beats:
-    """Find the beats in the recording's first channel."""
-    tracker = Tracker(recording.rate_hz, settings, recording.name)
-    entries = [entry for block in recording.blocks() for entry in tracker.process(block[:, 0])]
-    beats = as_beats(standing(entries + tracker.process(np.empty(0), last=True)))
+    """Find the beats in a recording. If it has several channels, they are depth gates."""
+    gates = len(recording.channels)
+    tracker = Tracker(recording.rate_hz, gates, settings, FILE, recording.name)
+    pieces = [piece for block in recording.blocks() for piece in tracker.process(block)]
+    pieces += tracker.process(np.empty((0, gates)), last=True)
 
-    warnings = []
-    if tracker.passed_over_bpm is not None:
-        warnings.append(
-            f"A second rhythm, near {tracker.passed_over_bpm:.0f} bpm, was taken for the mother's "
-            "and left out."
+    identities = tracker.identities
+    # The mother may have been alone until long after her beats were settled.
+    pieces = [piece for piece in pieces if not identities.is_mother(piece.track)]
+    doubts = Doubts(identities)
+    for piece in pieces:
+        doubts.note(piece)
+    warnings = doubts.warnings
+    if identities.mother_bpm is not None:
+        warnings += (
+            f"A second rhythm, near {identities.mother_bpm:.0f} bpm, was taken for the mother's "
+            "and left out.",
         )
-    if beats.valid.any() and np.median(beats.quality[beats.valid]) < _RELIABLE_QUALITY:
-        warnings.append(
-            "Single beats could be timed only roughly. The rate holds, but do not rely on the "
-            "beat-to-beat indices."
-        )
-    return replace(beats, warnings=tuple(warnings))
+    events = _gate_events(pieces) if gates > 1 else ()
+    return replace(join(piece.beats for piece in pieces), warnings=warnings, events=events)
+
+
+def _gate_events(pieces: list[Piece]) -> tuple[Event, ...]:
+    events = []
+    for gate, stay in groupby(pieces, key=lambda piece: piece.track.channel + 1):
+        beats = join(piece.beats for piece in stay)
+        events.append(Event("gate", float(beats.time_s[0]), float(ends_s(beats)[-1]), gate))
+    return tuple(events)

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from fetalbeat.methods.doppler.samples import Resampler
 
 FRAME_HZ = 500
 STEP_S = 1
-"""The method advances a second at a time, live or not, so that both give the same beats."""
+"""Audio is filtered a second at a time, so the size of the blocks that bring it changes nothing."""
 _STEP_FRAMES = STEP_S * FRAME_HZ
 
 # Narrow where walls echo, and wider above, where valves click and 2 to 3 MHz probes put both.
@@ -20,6 +21,7 @@ EDGES_HZ = (55, 125, 190, 255, 330, 420, 530, 670, 850, 1080, 1380, 1750, 2200, 
 # The board's rate carries the bands under 1.4 kHz; three times that carries them all.
 _BOARD_HZ = 3000
 _WIDE_HZ = 9000
+_RESAMPLER_DELAY_S = 0.25
 # A longer filter blurs valve clicks more than its sharper band edges gain.
 _LONGEST_FILTER_S = 0.02
 # A Hann window is this many cycles of its own bandwidth long.
@@ -52,8 +54,15 @@ def bands_within(band_hz: tuple[float, float], rate_hz: float) -> list[tuple[int
     ]
 
 
+class Step(NamedTuple):
+    """One step's levels, shaped (bands, frames), and the noise floor that each band's stand on."""
+
+    levels: Floats32
+    floors: Floats32
+
+
 class BandLevels:
-    """Turns samples at any rate and gain into steps of levels, shaped (bands, frames).
+    """Turns samples at any rate and gain into steps of levels.
 
     Frame `n` is centred on `n / FRAME_HZ` seconds. A level of 0 is silence.
     """
@@ -66,12 +75,13 @@ class BandLevels:
         self._bank = Bank(taps, self._hop)
         self._resampler = Resampler(rate_hz, working_hz)
         self._pending: Floats = np.zeros(self._reach)
-        # The first step is short by the filters' reach, so that each ends with a whole second.
+        # The first step is short by the filters' delays, so that each is ready by a whole second.
         self._frames = _STEP_FRAMES - 2 * (self._reach // self._hop + 1)
+        self._frames -= 0 if rate_hz == working_hz else round(_RESAMPLER_DELAY_S * FRAME_HZ)
         self._unit = 0.0
         self._floors: deque[Floats32] = deque(maxlen=_FLOOR_STEPS)
 
-    def process(self, samples: Floats, *, last: bool = False) -> Iterator[Floats32]:
+    def process(self, samples: Floats, *, last: bool = False) -> Iterator[Step]:
         """Yield each step that the samples complete; with `last`, the unfinished one too."""
         ready = self._resampler.process(samples, last=last)
         self._pending = np.concatenate([self._pending, ready])
@@ -94,9 +104,9 @@ class BandLevels:
         scale = min(max(peak / self._unit, 1 / _WIDEST_SCALE), _WIDEST_SCALE) if peak else 0
         return (parts[0::2] + parts[1::2]) * np.float32(scale**2)
 
-    def _levels(self, power: Floats32) -> Floats32:
+    def _levels(self, power: Floats32) -> Step:
         if not power.any():
-            return power
+            return Step(power, power[:, 0])
         sparse = np.sort(power[:, ::4], axis=1)
         mean = power.sum(axis=1) / power.shape[1]
         floor = sparse[:, int(_FLOOR_QUANTILE * sparse.shape[1])]
@@ -104,8 +114,7 @@ class BandLevels:
         median, own = np.sort(self._floors, axis=0)[len(self._floors) // 2], self._floors[-1]
         floor = np.minimum(np.maximum(median, own / _FLOOR_SWING), own * _FLOOR_SWING)
         # NumPy's log has a vector path on more processors than its log1p.
-        levels: Floats32 = np.log(1 + power / (_KNEE * floor[:, np.newaxis]))
-        return levels
+        return Step(np.log(1 + power / (_KNEE * floor[:, np.newaxis])), floor)
 
 
 def _quadrature_taps(bands: list[tuple[int, int]], rate_hz: float) -> Q15:

@@ -1,118 +1,175 @@
-"""Choosing the likeliest run of beats among the moments that look like one.
+"""From a template to a path of beats: match it at every moment, and decode the likeliest beats.
 
-A beam search. Scores are log-likelihood ratios against there being no beat: each beat gains by
-its likeness, and each change of interval costs.
+The observations are the peaks of the match. The states and transitions, with premature and masked
+beats, are those of `_TRANSITIONS`, and the decoder is host/native/viterbi.c.
 """
 
-import math
-from bisect import bisect_left, bisect_right
-from operator import attrgetter, itemgetter
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from fetalbeat.methods.doppler.tracked.likeness import Likeness
+import numpy as np
 
-# 240 to 50 bpm, and the variability that a heart at either end still has.
-SHORTEST_S = 0.235
-LONGEST_S = 1.28
-# Shares of the period. Short of half and of double, so that the rate cannot slip to either.
-_EARLIEST = 0.55
-_LATEST = 1.6
+from fetalbeat.core.arrays import Flags, Floats, Floats32
+from fetalbeat.core.beats import FASTEST_MS, SLOWEST_MS
+from fetalbeat.kernels.rows import match_rows
+from fetalbeat.kernels.viterbi import decode
+from fetalbeat.methods.doppler.tracked.averaging import local_sum
+from fetalbeat.methods.doppler.tracked.spectrogram import COARSE_HZ, Strip
 
-# The scatter of likeness where there is no beat, measured on modelled echoes.
-_LIKENESS_NOISE = 0.11
-# Even a perfect likeness proves only so much: a beat's other movements resemble it too.
+SHORTEST_S = FASTEST_MS / 1000
+LONGEST_S = SLOWEST_MS / 1000
+
+# Costs are minus the natural logarithm of how often a thing happens: 3 is once in twenty beats.
+_TRANSITIONS = {
+    "error_s": 0.003,
+    "adaptation": 0.7,
+    "earliest": 0.55,
+    "shortest_s": SHORTEST_S,
+    "longest_s": LONGEST_S,
+    "most_missed": 4,
+    "missed": 3.0,
+    "premature": 5.0,
+    "pause": 1.5,
+    "length_spread": 0.035,
+    "restart": 14.0,
+}
+# The change from one interval to the next, as a share of it: from a fetus in labour, with room for
+# a deceleration, to an adult who breathes deeply.
+_SPREADS = (0.012, 0.08)
+# An ectopic beat's interval is under this share of its pause.
+_ECTOPIC_SHARE = 0.78
+_NEAR_BEATS = 5
+# The scatter of the match where there is no beat, measured on modelled echoes.
+_MATCH_NOISE = 0.11
+# Even a perfect match proves only so much: a beat's other movements resemble it too.
 _GREATEST_WEIGHT = 30.0
-_LEAST_PEAK = 0.25
-_GREATEST_PEAK = 1.2
-# A beat may be masked, and the run then carries on without it.
-_MISS_SHARE = 0.3
-_LEAST_MISS_COST = 2.5
-
-# Changes of interval follow Student's t: mostly within the share, but premature beats happen.
-_USUAL_CHANGE_SHARE = 0.025
-_FRAME_ERROR_S = 0.006
-_TAIL = 2.0
-_GREATEST_COST = 7.0
-_RETURN_COST = 1.0
-
-_BEAM_WIDTH = 6
-_BEAM_DEPTH = 12.0
+# As shares of a typical beat's match.
+_PEAK_RANGE = (0.25, 1.2)
 
 
-class Step(NamedTuple):
-    """One beat of a run, and the state of the run there."""
+class Match(NamedTuple):
+    """A correlation coefficient for each frame of contrast."""
 
-    time_s: float
-    interval_s: float
-    period_s: float
-    score: float = 0.0
-    before: "Step | None" = None
+    values: Floats32
+    start_s: float
 
+    def at(self, times_s: Floats) -> Floats:
+        """Return the values at some times."""
+        positions = (times_s - self.start_s) * COARSE_HZ
+        return np.interp(positions, np.arange(len(self.values)), self.values)
 
-# The fields of a step that may be taken. Most are not, and a plain tuple is quicker to make.
-_Option = tuple[float, float, float, float, Step]
-_score_of = itemgetter(Step._fields.index("score"))
-
-
-def continue_path(likeness: Likeness, typical: float, last: Step) -> list[Step]:
-    """Return the best run that starts with a known beat. `typical` is a usual beat's likeness."""
-    return _Search(likeness, typical).best([last])
-
-
-def start_path(likeness: Likeness, typical: float, period_s: float) -> list[Step]:
-    """Return the best run that starts within the first period."""
-    search = _Search(likeness, typical)
-    count = bisect_right(search.times_s, likeness.start_s + 1.1 * period_s)
-    starts = zip(search.times_s[:count], search.gains, strict=False)
-    return search.best([Step(time_s, period_s, period_s, gain) for time_s, gain in starts])
+    def peaks(self, least: float) -> tuple[Floats, Floats]:
+        """Return the times, by a parabola, and the heights of the peaks above `least`."""
+        slopes = np.diff(self.values)
+        (tops,) = np.nonzero((slopes[:-1] > 0) & (slopes[1:] <= 0) & (self.values[1:-1] > least))
+        positions = tops + 0.5 + slopes[tops] / (slopes[tops] - slopes[tops + 1])
+        return self.start_s + positions / COARSE_HZ, self.values[tops + 1].astype(np.float64)
 
 
-class _Search:
-    def __init__(self, likeness: Likeness, typical: float) -> None:
-        weight = min((typical / _LIKENESS_NOISE) ** 2, _GREATEST_WEIGHT)
-        self._miss_cost = max(_MISS_SHARE * weight, _LEAST_MISS_COST)
-        self._stop_s = likeness.stop_s
-        self.times_s, heights = likeness.peaks(_LEAST_PEAK * typical)
-        self.gains = [
-            max(weight * (min(height / typical, _GREATEST_PEAK) - 0.5), -self._miss_cost)
-            for height in heights
-        ]
+class Path(NamedTuple):
+    """One or more runs of beats. A beat that left no peak is placed between its neighbours."""
 
-    def best(self, beam: list[Step]) -> list[Step]:
-        finished = []
-        while beam:
-            finished += [step for step in beam if step.time_s + step.period_s > self._stop_s]
-            options = [option for step in beam for option in self._successors(step)]
-            options.sort(key=_score_of, reverse=True)
-            least = _score_of(options[0]) - _BEAM_DEPTH if options else 0.0
-            beam = [Step(*option) for option in options[:_BEAM_WIDTH] if _score_of(option) > least]
-        run = []
-        last = max(finished, key=attrgetter("score"), default=None)
-        while last is not None:
-            run.append(last)
-            last = last.before
-        return run[::-1]
+    times_s: Floats
+    clarity: Floats
+    """Each beat's match, as a share of a typical beat's."""
+    found: Flags
+    """Whether it left a peak."""
+    linked: Flags
+    """Whether it follows the beat before, rather than starting a run."""
+    premature: Flags
 
-    def _successors(self, step: Step) -> list[_Option]:
-        time_s, interval_s, period_s, score, _ = step
-        steps = []
-        if time_s + period_s <= self._stop_s:
-            steps.append((time_s + period_s, period_s, period_s, score - self._miss_cost, step))
-        low = bisect_left(self.times_s, time_s + max(_EARLIEST * period_s, SHORTEST_S))
-        high = bisect_right(self.times_s, time_s + min(_LATEST * period_s, LONGEST_S))
-        usual_s = _USUAL_CHANGE_SHARE * period_s + _FRAME_ERROR_S
-        for peak in range(low, high):
-            next_s = self.times_s[peak] - time_s
-            # After a premature beat, the rhythm returns to its period, not to the last interval.
-            change, departure = (next_s - interval_s) / usual_s, (next_s - period_s) / usual_s
-            cost = min(
-                _TAIL * math.log1p(change * change),
-                _TAIL * math.log1p(departure * departure) + _RETURN_COST,
-                _GREATEST_COST,
-            )
-            drift_s = usual_s * (
-                departure / 2 if -2 < departure < 2 else math.copysign(1, departure)
-            )
-            gained = score + self.gains[peak] - cost
-            steps.append((self.times_s[peak], next_s, period_s + drift_s, gained, step))
-        return steps
+    @property
+    def normal(self) -> Flags:
+        """For each interval, whether it belongs to a run and is neither premature nor a pause."""
+        flags: Flags = self.linked[1:] & ~self.premature[1:] & ~self.premature[:-1]
+        return flags
+
+    @property
+    def ectopic(self) -> Flags:
+        """Flag the beats that are so premature that they are another kind, with a marked pause."""
+        intervals_s, flags = np.diff(self.times_s), np.zeros(len(self.times_s), bool)
+        flags[1:-1] = self.premature[1:-1] & (intervals_s[:-1] < _ECTOPIC_SHARE * intervals_s[1:])
+        return flags
+
+    @property
+    def regular(self) -> Flags:
+        """Flag the beats that have no ectopic one near them."""
+        return np.asarray(local_sum(self.ectopic * 1.0, _NEAR_BEATS) == 0)
+
+    @property
+    def spread(self) -> float:
+        """The usual change between normal intervals whose beats were all found, as a share."""
+        usable = self.normal & self.found[1:] & self.found[:-1]
+        changes = np.abs(np.diff(np.log(np.diff(self.times_s))))[usable[1:] & usable[:-1]]
+        return float(np.sort(changes)[len(changes) * 2 // 3]) if len(changes) else _SPREADS[0]
+
+    def between(self, start_s: float, stop_s: float) -> "Path":
+        """Return the beats between two times."""
+        return self.select(slice(*self.times_s.searchsorted([start_s, stop_s])))
+
+    def select(self, rows: slice) -> "Path":
+        """Return some successive beats."""
+        path = Path._make(column[rows].copy() for column in self)
+        path.linked[:1] = False
+        return path
+
+
+def match(contrast: Strip, templates: Floats32, lead: int, times_s: Floats) -> Match:
+    """Slide templates along the contrast, each where the nearest of `times_s` is its own.
+
+    A template that leaves its own beat out cannot match that beat's noise.
+    """
+    count, bands, width = templates.shape
+    # The contrast has a variance of 1, so its own norm need not be measured.
+    flat = templates.reshape(count, -1)
+    norms = np.sqrt(np.einsum("ij,ij->i", flat, flat) * flat.shape[1]) + np.float32(1e-9)
+    edge = width // 4  # so much of a beat may lie beyond an end
+    padded = np.zeros((bands, contrast.values.shape[1] + 2 * edge), np.float32)
+    padded[:, edge:-edge] = contrast.values
+    start_s = contrast.start_s + (lead - edge) / COARSE_HZ
+    changes = (((times_s[1:] + times_s[:-1]) / 2 - start_s) * COARSE_HZ).astype(np.intp)
+    return Match(match_rows(padded, templates / norms[:, None, None], changes), start_s)
+
+
+def best_path(
+    matches: Mapping[float, Match],
+    times_s: Floats,
+    typical: Floats,
+    periods_s: Floats,
+    spread: float,
+) -> Path:
+    """Decode the beats, given a typical beat's match and the period at some times.
+
+    `matches` are by the length of their template. One must have the usual length, 1.
+    """
+    least = _PEAK_RANGE[0] * float(typical.min())
+    tables = []
+    for length, matched in matches.items():
+        peaks_s, heights = matched.peaks(least)
+        table = np.empty((len(peaks_s), 4))
+        table[:, 0], table[:, 1], table[:, 3] = peaks_s, heights, length
+        tables.append(table)
+    peaks = tables[0]
+    if len(tables) > 1:
+        peaks = np.concatenate(tables)
+        peaks = peaks[peaks[:, 0].argsort()]
+    usual = np.interp(peaks[:, 0], times_s, typical)
+    clarities = peaks[:, 1] / usual
+    # The log-likelihood ratio of a beat against none, if both scatter alike about their means.
+    weights = np.minimum((usual / _MATCH_NOISE) ** 2, _GREATEST_WEIGHT)
+    gains = weights * (np.minimum(clarities, _PEAK_RANGE[1]) - 0.5)
+    peaks[:, 1] = np.maximum(gains, 1 - _TRANSITIONS["missed"])
+    peaks[:, 2] = np.interp(peaks[:, 0], times_s, periods_s)
+    model = _TRANSITIONS | {"spread": min(max(spread, _SPREADS[0]), _SPREADS[1])}
+    chosen, intervals, premature = decode(model, peaks)
+    if len(chosen) == 0:
+        return Path(usual[:0], usual[:0], premature, premature, premature)
+    numbers = np.maximum(intervals, 1).cumsum() - 1
+    beats_s = np.interp(np.arange(numbers[-1] + 1), numbers, peaks[chosen, 0])
+    found, linked, early = np.zeros((3, len(beats_s)), bool)
+    found[numbers], early[numbers] = True, premature
+    linked[:] = ~found
+    linked[numbers] = intervals > 0
+    clarity = matches[1].at(beats_s) / np.interp(beats_s, times_s, typical)
+    clarity[numbers] = clarities[chosen]
+    return Path(beats_s, clarity, found, linked, early)

@@ -1,46 +1,66 @@
-"""How much longer a beat's movements take when the heart slows.
+"""A clock on which every beat's movements take equally long, whatever the rate.
 
-Systole lengthens with about the cube to the square root of the period (Fridericia's and Bazett's
-rules), but not alike in every heart. So the power starts there, and is then measured.
+Systole lengthens as the heart slows, with about the root of the period (Bazett's rule). On this
+clock one template fits through a deceleration.
 """
 
-import math
+from typing import NamedTuple
 
-from fetalbeat.methods.doppler.tracked.timing import Timing
+import numpy as np
 
-_USUAL_PERIOD_S = 0.47
-_START_POWER = 0.4
-_GREATEST_POWER = 0.55
-# One over the square of how far the power may be from its start; and how long evidence lasts.
-_START_PRECISION = 500.0
-_POWER_MEMORY_BEATS = 50
+from fetalbeat.core.arrays import Floats
+from fetalbeat.kernels.rows import read_rows
+from fetalbeat.methods.doppler.tracked.averaging import local_mean
+from fetalbeat.methods.doppler.tracked.path import Path
+from fetalbeat.methods.doppler.tracked.spectrogram import Strip
+
+_POWER = 0.45
+# In a slower heart than this, only the silence of diastole grows.
+_LONGEST_PERIOD_S = 0.7
+_PERIOD_REACH = 2
+_FAR_S = 1e3
 
 
-class Stretch:
-    """Gives the length of a beat at any period, as a multiple of the length of its shape."""
+def stretch_at(period_s: Floats) -> Floats:
+    """Return how long a beat takes, as a multiple of what it takes at the slowest rates."""
+    return (np.minimum(period_s, _LONGEST_PERIOD_S) / _LONGEST_PERIOD_S) ** _POWER
 
-    def __init__(self, period_s: float) -> None:
-        self._power = _START_POWER
-        self._precision = _START_PRECISION
-        # The mean logarithms of the periods and of the stretches of the beats in the shape.
-        self._log_period = math.log(period_s)
-        self._log_stretch = _START_POWER * math.log(period_s / _USUAL_PERIOD_S)
 
-    @property
-    def period_s(self) -> float:
-        """The mean period of the beats in the shape."""
-        return math.exp(self._log_period)
+def periods_s(path: Path) -> Floats:
+    """Return the mean interval around each beat. A premature beat and its pause count as equal."""
+    intervals_s, linked = np.diff(path.times_s), path.linked[1:]
+    (early,) = np.nonzero(path.premature[1:-1] & linked[1:])
+    intervals_s[early] = intervals_s[early + 1] = (intervals_s[early] + intervals_s[early + 1]) / 2
+    means_s = local_mean(intervals_s[linked], _PERIOD_REACH)
+    return np.interp(path.times_s, path.times_s[1:][linked], means_s)
 
-    def at(self, period_s: float) -> float:
-        """Return the stretch at a period."""
-        return math.exp(self._log_stretch + self._power * (math.log(period_s) - self._log_period))
 
-    def learn(self, period_s: float, timing: Timing, share: float) -> None:
-        """Learn from a beat that takes this share of the shape."""
-        slowing = math.log(period_s) - self._log_period
-        self._log_period += share * slowing
-        self._log_stretch += share * self._power * slowing
-        self._precision += (_START_PRECISION - self._precision) / _POWER_MEMORY_BEATS
-        self._precision += timing.stretch_precision * slowing**2
-        self._power += timing.stretch * timing.stretch_precision * slowing / self._precision
-        self._power = min(max(self._power, 0), _GREATEST_POWER)
+class EvenClock(NamedTuple):
+    """Some moments in true time, and the same on the even clock."""
+
+    true_s: Floats
+    even_s: Floats
+
+    @classmethod
+    def of(cls, path: Path) -> "EvenClock":
+        """Return the clock for some beats. It keeps true time at their median rate."""
+        true_s = np.r_[path.times_s[0] - _FAR_S, path.times_s, path.times_s[-1] + _FAR_S]
+        stretches = np.pad(stretch_at(periods_s(path)), 1, "edge")
+        stretches /= np.median(stretches)
+        steps_s = np.diff(true_s) * 2 / (stretches[1:] + stretches[:-1])
+        return cls(true_s, np.r_[0, steps_s.cumsum()])
+
+    def to_even(self, times_s: Floats) -> Floats:
+        """Turn true times into even ones."""
+        return np.interp(times_s, self.true_s, self.even_s)
+
+    def to_true(self, times_s: Floats) -> Floats:
+        """Turn even times into true ones."""
+        return np.interp(times_s, self.even_s, self.true_s)
+
+    def resample(self, strip: Strip) -> Strip:
+        """Return a strip on the even clock."""
+        start_s, stop_s = self.to_even(np.array([strip.start_s, strip.stop_s]))
+        times_s = self.to_true(np.arange(start_s, stop_s, 1 / strip.rate_hz))
+        values = read_rows(strip.values, (times_s - strip.start_s) * strip.rate_hz)
+        return Strip(values, start_s, strip.rate_hz)

@@ -1,52 +1,28 @@
-"""`Tracker`: decides when to look for a heart, and whose heart it has found."""
+"""`Tracker`: runs the stages on audio as it arrives, in flat memory."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from fetalbeat.core.arrays import Floats, Floats32
-from fetalbeat.core.beats import SHORTEST_MS
+from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import Beats, ends_s
 from fetalbeat.core.errors import InputError
 from fetalbeat.core.parameters import require
 from fetalbeat.methods.doppler.samples import Holes
-from fetalbeat.methods.doppler.tracked.bands import EDGES_HZ, STEP_S, BandLevels, bands_within
-from fetalbeat.methods.doppler.tracked.follower import Follower
-from fetalbeat.methods.doppler.tracked.harmonics import Parts, check_period, is_multiple
-from fetalbeat.methods.doppler.tracked.ledger import Entry, Retraction
-from fetalbeat.methods.doppler.tracked.opening import open_with
-from fetalbeat.methods.doppler.tracked.path import SHORTEST_S
-from fetalbeat.methods.doppler.tracked.recent import KEPT_S, Recent, Strip
-from fetalbeat.methods.doppler.tracked.rhythm import Rhythm, fit
-from fetalbeat.methods.doppler.tracked.scout import (
-    FETAL_BPM,
-    MATERNAL_BPM,
-    NEEDED_SHARES,
-    PROOF,
-    fetus_beneath,
-    outweighs,
-    strongest,
-)
+from fetalbeat.methods.doppler.tracked.bands import EDGES_HZ, BandLevels, bands_within
+from fetalbeat.methods.doppler.tracked.choice import Section, best_sections
+from fetalbeat.methods.doppler.tracked.identity import Identities
+from fetalbeat.methods.doppler.tracked.intervals import measure
+from fetalbeat.methods.doppler.tracked.linking import Linker
+from fetalbeat.methods.doppler.tracked.seam import Seam
+from fetalbeat.methods.doppler.tracked.search import SAME_BEAT_S
+from fetalbeat.methods.doppler.tracked.spectrogram import History
+from fetalbeat.methods.doppler.tracked.tracks import Track
 
-# An interval is settled once its start is this old. With a step of 1 s, that leaves time to show it
-# within 3 s.
-_LOOK_AHEAD_S = 1.6
-# A short search answers quickly, and a long one finds a weak or slow heart.
-# Until the end, none is tried on less than would show two of the slowest intervals.
-_SHORTEST_SEARCH_S = 1.9
-_FIRST_SEARCH_S = 2.9
-_SHORT_SEARCH_S = 4.0
-_LONG_SEARCH_S = KEPT_S - 0.5
-# With no heart for a while, the long search runs only every few steps, to spare the processor.
-_IDLE_STEPS = 3
-# A young, slowed or doubted follower is checked often, and any other now and then.
-_YOUNG_S = 20.0
-_REVIEW_STEPS = 4
-_RARE_REVIEW_STEPS = 32
-# Another heart at a related rate can upset a review, so each that a follower passed excuses one.
-_GREATEST_CREDIT = 3
-# After a fetus is lost, a rhythm of another shape that is this much slower is not that fetus.
-_SLOWER_SHARE = 0.88
+# Three beats at 70 bpm.
+_FIRST_WINDOW_S = 2.6
 
 
 @dataclass(frozen=True)
@@ -62,10 +38,46 @@ class TrackedSettings:
         require(0 <= self.band_hz[0] < self.band_hz[1], "band_hz must be LOW,HIGH, and rise")
 
 
-class Tracker:
-    """Turns one channel of Doppler audio, in blocks of any size, into intervals."""
+class Pace(NamedTuple):
+    """How often the tracker works, and how much of the signal it then sees."""
 
-    def __init__(self, rate_hz: float, settings: TrackedSettings, name: str) -> None:
+    steps: int
+    """Seconds from one choice among the tracks to the next."""
+    ahead_s: float
+    """A choice settles the intervals that started this long ago or more."""
+    behind_s: float
+    """And it still sees so much of what was settled before."""
+
+
+FILE = Pace(steps=300, ahead_s=20.0, behind_s=20.0)
+LIVE = Pace(steps=1, ahead_s=1.6, behind_s=30.0)
+
+
+class Piece(NamedTuple):
+    """Settled intervals of one track."""
+
+    beats: Beats
+    track: Track
+    log_odds: float
+    """That they are a heartbeat."""
+
+
+class _Channel(NamedTuple):
+    bands: BandLevels
+    history: History
+    linker: Linker
+    holes: Holes
+
+
+class Tracker:
+    """Turns Doppler audio, in blocks of any size, into intervals.
+
+    Several channels are views of the same hearts. Each interval is measured within one of them.
+    """
+
+    def __init__(
+        self, rate_hz: float, channels: int, settings: TrackedSettings, pace: Pace, name: str
+    ) -> None:
         bands = bands_within(settings.band_hz, rate_hz)
         if not bands:
             low_hz, high_hz = settings.band_hz
@@ -73,162 +85,78 @@ class Tracker:
                 f"{name}: at {rate_hz:g} samples a second there is no Doppler audio between "
                 f"{low_hz:g} and {high_hz:g} Hz. Check --rate, --kind and band_hz."
             )
-        self.passed_over_bpm: float | None = None
-        """The rate of the latest rhythm that was taken for the mother's."""
-        self._smooth = settings.smooth
-        self._bands = BandLevels(rate_hz, bands)
-        self._holes = Holes(rate_hz)
-        self._recent = Recent(len(bands))
+        self.identities = Identities()
+        self._smooth, self._pace = settings.smooth, pace
+        self._channels = [
+            _Channel(BandLevels(rate_hz, bands), history, Linker(history, number), Holes(rate_hz))
+            for number, history in enumerate(History(bands) for _ in range(channels))
+        ]
+        self._seam = Seam()
         self._steps = 0
-        self._follower: Follower | None = None
-        self._fetus: Follower | None = None
-        """The latest lost follower that was fast enough to be a fetus."""
-        self._entries: list[Entry] = []
-        self._reported_s = 0.0
-        self._search_from_s = 0.0
+        self._horizon_s = 0.0
+        self._last: Piece | None = None
 
-    def process(self, samples: Floats, *, last: bool = False) -> list[Entry]:
-        """Return what these samples settle or retract; with `last`, all that is left.
+    def process(self, samples: Floats, *, last: bool = False) -> list[Piece]:
+        """Return what some (samples, channels) settle; with `last`, all that is left."""
+        steps, pieces = [], []
+        for channel, column in zip(self._channels, samples.T, strict=True):
+            channel.holes.watch(column)
+            steps.append(channel.bands.process(column, last=last))
+        history = self._channels[0].history
+        for step in zip(*steps, strict=True):
+            for channel, own in zip(self._channels, step, strict=True):
+                channel.history.append(own)
+            self._steps += 1
+            if self._steps % self._pace.steps == 0 and history.stop_s > _FIRST_WINDOW_S:
+                pieces += self._settle(history.stop_s - self._pace.ahead_s)
+        if last and history.stop_s > _FIRST_WINDOW_S / 2:
+            pieces += self._settle(math.inf)
+        return pieces
 
-        A new follower starts as far back as it can, so its intervals may overlap earlier ones.
+    def _settle(self, horizon_s: float) -> list[Piece]:
+        for channel in self._channels:
+            channel.linker.catch_up()
+        tracks = (track for channel in self._channels for track in channel.linker.tracks)
+        sections = best_sections(self.identities.weights(tracks))
+        due = [one for one in sections if one.stop_s > self._horizon_s and one.start_s < horizon_s]
+        # The longest first, as its seam is the surest.
+        by_length = sorted(due, key=lambda section: section.start_s - section.stop_s)
+        measured = {section: self._measure(section) for section in by_length}
+        pieces = [self._piece(section, measured[section], horizon_s) for section in due]
+        self._horizon_s = horizon_s
+        if math.isfinite(horizon_s):
+            for channel in self._channels:
+                channel.history.forget(horizon_s - self._pace.behind_s)
+                channel.linker.forget(channel.history.start_s)
+        return [piece for piece in pieces if len(piece.beats)]
+
+    def _measure(self, section: Section) -> Beats:
+        track, start_s, stop_s = section
+        history = self._channels[track.channel].history
+        levels = history.between(start_s, stop_s).levels
+        return measure(levels, section.path, self._seam, self._smooth)
+
+    def _piece(self, section: Section, beats: Beats, horizon_s: float) -> Piece:
+        """Settle the intervals that start by the horizon."""
+        track, beats = section.track, self._unsettled(beats, section)
+        beats = beats[beats.time_s <= horizon_s]
+        if len(beats):
+            self._last = Piece(beats[-1:], track, 0.0)
+        beats = beats[self._channels[track.channel].holes.spare(beats) & (beats.time_s >= 0)]
+        during = (track.path.times_s > section.start_s) & (track.path.times_s < section.stop_s)
+        return Piece(beats, track, float(track.log_odds[during].sum()) / max(during.sum(), 1))
+
+    def _unsettled(self, beats: Beats, section: Section) -> Beats:
+        """Return the intervals after the last settled one, and joined to it if they carry it on.
+
+        Measured anew, a track may be timed at another moment of its cycle.
         """
-        self._holes.watch(samples)
-        for levels in self._bands.process(samples, last=last):
-            self._step(levels)
-        if last:
-            if self._follower is not None and self._follower.credit < _GREATEST_CREDIT:
-                self._follower.credit = 0  # there will be no second chance to mend it
-                self._review(self._follower)
-            self._advance(math.inf)
-        entries, self._entries = self._entries, []
-        return entries
-
-    def _step(self, levels: Floats32) -> None:
-        self._recent.append(levels)
-        self._steps += 1
-        if self._follower is not None:
-            young = self._now_s - self._follower.start_s < _YOUNG_S
-            doubted = young or self._follower.slowed or self._follower.credit < _GREATEST_CREDIT
-            if self._steps % (_REVIEW_STEPS if doubted else _RARE_REVIEW_STEPS) == 0:
-                self._review(self._follower)
-        self._advance(self._now_s - _LOOK_AHEAD_S)
-
-    @property
-    def _now_s(self) -> float:
-        return self._recent.levels.stop_s
-
-    def _advance(self, horizon_s: float) -> None:
-        self._follow(horizon_s)
-        if self._follower is None:
-            self._search(final=horizon_s == math.inf)
-            self._follow(horizon_s)
-
-    def _follow(self, horizon_s: float) -> None:
-        if self._follower is None:
-            return
-        for interval in self._follower.advance(self._recent, horizon_s):
-            if interval.time_s >= 0 and not self._holes.touch(interval.time_s, interval.stop_s):
-                self._entries.append(interval)
-                self._reported_s = max(self._reported_s, interval.stop_s)
-        steadiness = self._follower.steadiness
-        if steadiness.lost or (horizon_s == math.inf and steadiness.by_chance):
-            if steadiness.by_chance:
-                self._retract(self._follower.start_s)
-            elif self._follower.top_bpm > FETAL_BPM:
-                self._fetus = self._follower
-            self._follower, self._search_from_s = None, self._reported_s
-
-    def _search(self, final: bool) -> None:
-        available_s = self._now_s - self._search_from_s
-        if available_s < (_SHORTEST_SEARCH_S if final else _FIRST_SEARCH_S):
-            return
-        spans_s = {min(span_s, available_s) for span_s in (_SHORT_SEARCH_S, _LONG_SEARCH_S)}
-        if available_s > 2 * _LONG_SEARCH_S and self._steps % _IDLE_STEPS and not final:
-            spans_s.remove(_LONG_SEARCH_S)
-        for span_s in sorted(spans_s, reverse=final):
-            contrast = self._recent.contrast(self._now_s - span_s)
-            rhythm = _heartbeat_in(
-                contrast, self._recent.levels, may_wait=not final or span_s < max(spans_s)
-            )
-            if rhythm is not None and self._take_up(rhythm, contrast):
-                return
-
-    def _take_up(self, rhythm: Rhythm, contrast: Strip) -> bool:
-        """Follow a rhythm, unless it is the mother's pulse, heard where the fetus was before."""
-        fetus = self._fetus
-        opening = open_with(rhythm, contrast, self._recent.levels, fetus.shape if fetus else None)
-        bpm = 60 / rhythm.period_s
-        if fetus is not None and not opening.familiar:
-            slower = bpm < min(MATERNAL_BPM, _SLOWER_SHARE * 60 / fetus.period_s)
-            if slower or bpm < FETAL_BPM:
-                self.passed_over_bpm = bpm
-                return False
-        self._follower = Follower(opening, self._smooth)
-        if fetus is not None and opening.familiar:
-            self._follower.top_bpm = fetus.top_bpm
-        return True
-
-    def _review(self, follower: Follower) -> None:
-        """Replace a follower that has a wrong multiple of the rate, or the mother's."""
-        times_s = np.array(follower.times_s)
-        times_s = times_s[times_s > self._now_s - _LONG_SEARCH_S]
-        if len(times_s) < 3:
-            return
-        contrast, levels = self._recent.contrast(self._now_s - _LONG_SEARCH_S), self._recent.levels
-        template = follower.shape.contrast_template(follower.period_s)
-        factor, parts = check_period(contrast, levels, times_s)
-        whole = factor == 1 or parts is Parts.UNSURE
-        if whole:
-            follower.checked_s = self._now_s - _LONG_SEARCH_S
-        follower.credit = min(follower.credit + (1 if whole else -1), _GREATEST_CREDIT)
-        unproven = follower.checked_s <= follower.start_s
-        if unproven and factor * follower.period_s < SHORTEST_S:  # a tremolo: too fast for a heart
-            self._retract(follower.start_s)
-            self._follower, self._search_from_s = None, self._reported_s
-        elif follower.credit < 0 or (factor < 1 and (follower.slowed or unproven)):
-            follower.credit = 0
-            own = fit(contrast, follower.period_s, template)
-            # That there is a heart is known, so another multiple of its rate needs less proof.
-            rhythm = _heartbeat_in(contrast, levels, True, PROOF / 2 if own else PROOF)
-            if rhythm is not None and _corrects(rhythm, own, parts):
-                self._replace(max(follower.start_s, follower.checked_s), rhythm, contrast)
-        elif follower.top_bpm < MATERNAL_BPM:
-            rhythm = fetus_beneath(contrast, levels, times_s, template)
-            if rhythm is not None and rhythm.evidence > 2 * PROOF:
-                self.passed_over_bpm = 60 / follower.period_s
-                self._replace(follower.start_s, rhythm, contrast)
-
-    def _retract(self, since_s: float) -> None:
-        self._entries.append(Retraction(since_s - SHORTEST_MS / 1000))
-
-    def _replace(self, wrong_from_s: float, rhythm: Rhythm, contrast: Strip) -> None:
-        self._retract(wrong_from_s)
-        opening = open_with(rhythm, contrast, self._recent.levels, None)
-        self._follower = Follower(opening, self._smooth)
-
-
-def _corrects(found: Rhythm, followed: Rhythm | None, parts: Parts) -> bool:
-    """Whether a rhythm is the true one, of which the followed one is a multiple or a part."""
-    if followed is None:
-        return True
-    halved = is_multiple(followed.period_s, found.period_s)
-    return halved or outweighs(found, followed, NEEDED_SHARES[parts])
-
-
-def _heartbeat_in(
-    contrast: Strip, levels: Strip, may_wait: bool, proof: float = PROOF
-) -> Rhythm | None:
-    """The rhythm to follow, if one is proven; a fetus rather than its louder mother."""
-    find = strongest(contrast, levels)
-    if find is None or find.rhythm.evidence < PROOF / 2:
-        return None
-    rhythm = find.rhythm
-    short = contrast.stop_s - contrast.start_s < _LONG_SEARCH_S - STEP_S
-    if 60 / rhythm.period_s < MATERNAL_BPM:
-        fetus = fetus_beneath(contrast, levels, rhythm.times_s, rhythm.template)
-        if fetus is not None and fetus.evidence >= PROOF:
-            return fetus
-        if fetus is not None and fetus.evidence > PROOF / 3 and may_wait and short:
-            return None
-    doubtful = (find.untested and may_wait) or (find.contested and short)
-    return rhythm if rhythm.evidence >= proof and not doubtful else None
+        if self._last is None or len(beats) == 0:
+            return beats
+        settled = self._last.beats
+        misses_s = beats.time_s - ends_s(settled)
+        nearest = int(np.abs(misses_s).argmin())
+        same = section.track is self._last.track and section.start_s < settled.time_s[0]
+        if abs(misses_s[nearest]) < (settled.interval_ms[0] / 1500 if same else SAME_BEAT_S):
+            return replace(beats, time_s=beats.time_s - misses_s[nearest])[nearest:]
+        return beats[misses_s > 0]
