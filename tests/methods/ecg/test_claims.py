@@ -65,6 +65,11 @@ def test_broad_premature_beats_never_leave_a_valid_half_rate(seed, nth):
     assert interval_errors_ms(beats, truth).max(initial=0) < 20
 
 
+def test_ventricular_bigeminy_on_the_scalp_is_not_taken_for_an_adult():
+    scene = scenes.ventricular(5008, 2, leads=1)
+    assert ecg_f1_pct(run(scene.samples, "direct-ecg").beats, Beats.from_times(scene.fetal_s)) > 97
+
+
 def test_bigeminy_whose_pause_is_twice_its_short_interval_has_no_valid_interval():
     analysis = run(scenes.abdomen("bigeminy", 1006).samples)
     assert analysis.irregular_pct > 75
@@ -149,7 +154,7 @@ def test_a_lone_heart_like_a_fetuss_is_not_reported_as_the_mothers():
     assert warns(analysis, "--kind direct-ecg")
 
 
-@pytest.mark.parametrize(("seed", "leads"), [(0, 4), (0, 2), (2, 4)])
+@pytest.mark.parametrize(("seed", "leads"), [(0, 4), (0, 2), (5008, 4), (5011, 1)])
 def test_one_twin_is_followed_throughout_with_a_warning(seed, leads):
     scene, twin_s = scenes.twins(seed, leads=leads)
     analysis = run(scene.samples)

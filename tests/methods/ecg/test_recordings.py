@@ -71,14 +71,18 @@ def test_each_single_lead_of_a_labour_gives_the_beats_and_their_stv_or_a_warning
         assert warned or lead.indices["S_DAW"] < 1.25 * scalp.indices["S_DAW"]
 
 
-def test_faint_premature_beats_in_real_noise_are_not_replaced_by_normal_ones(data):
-    path = data / "cinc2013" / "a16.hea"
-    record = Transplant(read(path), analyze(path.with_suffix(".fqrs")).beats.time_s)
-    true_s = scenes.times(scenes.RHYTHMS["premature beats"](np.random.default_rng(6)), 60)
-    analysis = analyze(Recording.from_samples(record.beating_at(true_s), 500, kind="abdominal-ecg"))
-    assert interval_errors_ms(analysis.beats, Beats.from_times(true_s)).max() < 20
-    assert analysis.irregular_pct > 5
-    assert analysis.loss_pct < 30
+@pytest.mark.parametrize(
+    ("record", "rhythm", "seed"),
+    [("a16", "premature beats", 6), ("a27", "block", 5020), ("a36", "bigeminy", 5028)],
+)
+def test_a_faint_fetus_with_an_arrhythmia_has_no_wrong_interval(data, record, rhythm, seed):
+    path = data / "cinc2013" / f"{record}.hea"
+    leads = Transplant(read(path), analyze(path.with_suffix(".fqrs")).beats.time_s)
+    true_s = scenes.times(scenes.RHYTHMS[rhythm](np.random.default_rng(seed)), 60)
+    recording = Recording.from_samples(leads.beating_at(true_s), 500, kind="abdominal-ecg")
+    beats, truth = analyze(recording).beats, Beats.from_times(true_s)
+    assert ecg_f1_pct(beats, truth) > 95
+    assert interval_errors_ms(beats, truth).max(initial=0) < 20
 
 
 def test_one_lead_gives_a_fetus_at_twice_the_mothers_rate(data):

@@ -22,6 +22,8 @@ SURE_ODDS = 3.5
 # Holds the QRS complex of either heart, and little of the P and T waves.
 _BAND_HZ = (8.0, 80.0)
 _REACH_S = 0.1
+# An interval with less than this share of the period ends at a premature beat.
+_EARLY_SHARE = 0.85
 
 
 class Looks(NamedTuple):
@@ -44,14 +46,18 @@ class Looks(NamedTuple):
 
 def looks_of(leads: Leads, times_s: Floats) -> Looks:
     """Measure the heart that beats at two or more times."""
+    # In bigeminy no interval has the heart's rate, and a premature complex may be broad.
+    intervals_s = np.diff(times_s)
+    period_s = quantile(np.convolve(intervals_s, [0.5, 0.5], "valid"), 0.5)
+    timely_s = times_s[np.append(True, intervals_s > _EARLY_SHARE * period_s)]
     # The product of two halves' averages holds none of their noise.
-    halves = [average_complex(leads, times_s[half::2]) for half in (0, 1)]
+    halves = [average_complex(leads, timely_s[half::2]) for half in (0, 1)]
     first, second = np.fft.rfft(halves)
     hz = np.fft.rfftfreq(halves[0].shape[1], 1 / RATE_HZ)
     power = np.maximum((first * second.conj()).real.sum(axis=0), 1e-30)
     power *= butterworth_gain(hz, _BAND_HZ) ** 2
-    bpm = 60 / quantile(np.diff(times_s), 0.5)
-    return Looks(float(np.sqrt(hz**2 @ power / power.sum())), bpm, float(np.sqrt(power.sum())))
+    qrs_hz = float(np.sqrt(hz**2 @ power / power.sum()))
+    return Looks(qrs_hz, 60 / period_s, float(np.sqrt(power.sum())))
 
 
 def mother_odds(first: Looks, second: Looks) -> float:

@@ -5,6 +5,7 @@ import numpy as np
 from fetalbeat.core.arrays import Flags, Floats
 from fetalbeat.core.beats import FASTEST_MS, SLOWEST_MS, Beats
 from fetalbeat.kernels.ecg_rhythm import Interval
+from fetalbeat.kernels.ecg_signal import moving_mean
 from fetalbeat.measures.premature import irregular_rows
 from fetalbeat.methods.ecg.leads import Leads, at
 from fetalbeat.methods.ecg.verdict import Verdict
@@ -15,6 +16,9 @@ _FAINT, _FAINT_PER_S = 10.0, 0.5
 _USUAL_RHYTHM_COST = 3.5
 # Neighbouring intervals of a normal rhythm differ by less than this share.
 _ALIKE_SHARE = 0.12
+# Trigeminy makes two intervals in three irregular. Where more than this share are, of so many to
+# each side, one that looks normal more likely has a false or a missed beat beside it.
+_BIGEMINY_SHARE, _NEARBY = 0.78, 13
 # Quality is 1 from this evidence on.
 _CLEAR = 9.0
 
@@ -51,7 +55,9 @@ def intervals_of(verdict: Verdict, leads: Leads) -> Beats:
     before, after = padded[:-2], padded[2:]
     contradicted = (before & ~alike[:-1]) | (after & ~alike[1:])
     normal &= (before & after) | ((alike[:-1] | alike[1:]) & ~contradicted)
-    valid = trusted & normal & ~irregular_rows(beats)
+    irregular = irregular_rows(beats)
+    in_bigeminy = moving_mean(irregular, _NEARBY) > _BIGEMINY_SHARE * moving_mean(trusted, _NEARBY)
+    valid = trusted & normal & ~irregular & ~in_bigeminy
     valid &= (lengths_ms >= FASTEST_MS) & (lengths_ms <= SLOWEST_MS)
     return Beats(beats.time_s, lengths_ms, quality, valid)[measured(heart.times_s, leads)]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats, Floats32
-from fetalbeat.kernels.ecg_signal import correlate, moving_mean
+from fetalbeat.kernels.ecg_signal import correlate, find_peaks, moving_mean
 from fetalbeat.methods.ecg.heart import NO_HEART, Heart, Profile, Response, follow
 from fetalbeat.methods.ecg.leads import (
     BAND_RATE_HZ,
@@ -102,6 +102,14 @@ class Matcher:
         )
         eager = replace(self.profile, rhythm=self.profile.rhythm._replace(credit=_GUESS_CREDIT))
         return follow(response, eager, _LEAST_GUESS_HEIGHT)
+
+    def tallest(self, curve: Floats32) -> Heart:
+        """Guess with no regard to rhythm: take as many of the highest peaks as any heart gives."""
+        clear = curve * (self._live & ~np.repeat(self._hidden, CELL))
+        rhythm = self.profile.rhythm
+        positions, heights, _ = find_peaks(clear, 0, count(rhythm.shortest_s, BAND_RATE_HZ))
+        chosen = np.argsort(-heights)[: round(self.live_s / rhythm.longest_s)]
+        return Heart.guessed(np.sort(positions[chosen]) / BAND_RATE_HZ)
 
     def refine(self, heart: Heart, rounds: int = 1, profile: Profile | None = None) -> Heart:
         """Average the beats into a template and find them anew with it, so many times."""

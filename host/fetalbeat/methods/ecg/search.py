@@ -38,10 +38,14 @@ def fetal_guesses(matcher: Matcher) -> Iterator[Heart]:
     """Yield series from the leads' weighted power, and from each of their independent sources."""
     yield matcher.guess(matcher.envelope())
     band = np.tensordot(_BAND_WEIGHTS, matcher.bands, 1) * np.sqrt(matcher.calm)
+    uprights = []
     for source in unmix(band)[:_MOST_SOURCES] @ band:
         power = moving_mean(source**2, count(_LEVEL_S, BAND_RATE_HZ))
         levelled = source / np.sqrt(np.maximum(power, 1e-6), dtype=np.float32)
         upright = levelled * np.sign(levelled**2 @ levelled)
+        uprights.append(upright)
         yield matcher.guess(upright)
         if len(band) <= _MOST_SOURCES / 2:
             yield matcher.guess(-upright)
+    # Those guesses favour a normal rhythm, and lose a faint heart in block or in bigeminy.
+    yield from map(matcher.tallest, uprights)

@@ -4,11 +4,11 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from fetalbeat.core.arrays import Floats, Floats32
 from fetalbeat.kernels.ecg_rhythm import Interval
 from fetalbeat.methods.ecg.cleaning import Window
+from fetalbeat.methods.ecg.crossings import untangled
 from fetalbeat.methods.ecg.heart import FETAL, NO_HEART, Heart
 from fetalbeat.methods.ecg.identity import average_complex, looks_of
 from fetalbeat.methods.ecg.leads import Leads, count
@@ -29,10 +29,6 @@ _GUESSES = 1
 _LEAST_TOTAL = 40.0
 # Beats that keep their place in another's cycle as well as this, from 0 to 1, are that heart's own.
 _LOCKED = 0.7
-# Two series are swapped where that makes their periods, over so many beats, this much smoother.
-_SIDE = 7
-_LEAST_GAIN_S = 0.035
-_MOST_SWAPS = 8
 # With fewer shared beats, two series may coincide by chance.
 _FEWEST_SHARED = 6
 
@@ -54,47 +50,16 @@ def find_twins(matcher: Matcher, rest: Leads, fetus: Verdict, mother: Heart) -> 
         and _locking(second.shown_s, mother.times_s) < _LOCKED
         and looks_of(rest, second.shown_s).adult_odds() < 0
     ):
-        return _untangled(first, second)
+        return _untangled(matcher, first, second)
     return [fetus]
 
 
-def _untangled(first: Verdict, second: Verdict) -> list[Verdict]:
-    """Swap the two series from each moment at which each carries on at the other's rate.
-
-    If the twins' complexes are alike, a series can pass from one to the other where they coincide.
-    """
-    ones_s, others_s = first.shown_s, second.shown_s
-    for _ in range(_MOST_SWAPS):
-        moments_s = (ones_s[1:] + ones_s[:-1]) / 2
-        (one_before, one_after), (other_before, other_after) = (
-            _periods_s(times_s, moments_s) for times_s in (ones_s, others_s)
-        )
-        kept = np.abs(one_after - one_before) + np.abs(other_after - other_before)
-        swapped = np.abs(other_after - one_before) + np.abs(one_after - other_before)
-        gains_s = kept - 2 * swapped
-        if gains_s.max() < _LEAST_GAIN_S:
-            break
-        # The gain is level for a few beats about the swap.
-        near = np.abs(np.arange(len(gains_s)) - gains_s.argmax()) < _SIDE
-        at_s = np.median(moments_s[near & (gains_s > gains_s.max() / 2)])
-        ones_s, others_s = (
-            np.concatenate(
-                [head_s[head_s < at_s - SAME_BEAT_S], tail_s[tail_s > at_s + SAME_BEAT_S]]
-            )
-            for head_s, tail_s in ((ones_s, others_s), (others_s, ones_s))
-        )
+def _untangled(matcher: Matcher, first: Verdict, second: Verdict) -> list[Verdict]:
+    series_s = untangled(np.concatenate(matcher.bands), first.shown_s, second.shown_s)
     return [
         verdict._replace(heart=Heart.guessed(times_s), shown=np.ones(len(times_s), bool))
-        for verdict, times_s in ((first, ones_s), (second, others_s))
+        for verdict, times_s in zip((first, second), series_s, strict=True)
     ]
-
-
-def _periods_s(times_s: Floats, moments_s: Floats) -> tuple[Floats, Floats]:
-    """Return the median of a few intervals before each moment, and of a few after it."""
-    intervals_s = np.pad(np.diff(times_s), _SIDE + 1, "reflect")
-    medians_s = np.median(sliding_window_view(intervals_s, _SIDE), axis=1)
-    following = np.searchsorted(times_s, moments_s)
-    return medians_s[following], medians_s[following + _SIDE + 1]
 
 
 def _locking(times_s: Floats, others_s: Floats) -> float:
