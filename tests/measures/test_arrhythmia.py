@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fetalbeat import Beats
+from fetalbeat import Beats, Recording, analyze
 from fetalbeat.measures.premature import irregular_rows, premature_beats
 from fetalbeat.measures.tachyarrhythmia import tachyarrhythmias
 
@@ -65,6 +65,42 @@ def test_invalid_rows_are_evidence_unless_an_end_was_not_seen():
     normal = ~irregular_rows(beats)
     assert len(premature_beats(replace(beats, valid=normal))) == 1
     assert premature_beats(replace(beats, valid=normal, quality=normal * 1.0)) == []
+
+
+def premature_on_trace(beats, method):
+    """Show each interval for as long as it lasts, at 4 Hz, and analyse that."""
+    times_s = np.arange(0.1, beats.time_s[-1], 0.25)
+    bpm = beats.fhr_bpm[np.searchsorted(beats.time_s, times_s) - 1]
+    analysis = analyze(Recording.from_samples(bpm, 4, kind="ctg"), method=method)
+    events = [event for event in analysis.events if event.event == "premature"]
+    assert (analysis.irregular_pct > 0) == bool(events)
+    return events
+
+
+@pytest.mark.parametrize("method", ["phase", "kupka"])
+@pytest.mark.parametrize(
+    "intervals_ms",
+    [[330, 430], [500, 600, 700, 740, 620, 800, 680, 650, 560, 480], [330, 560, 520, 480]],
+    ids=["spike", "ragged deceleration", "leap"],
+)
+def test_a_short_reading_of_a_monitor_is_no_premature_beat(intervals_ms, method):
+    beats = amid_normal(intervals_ms)
+    assert len(premature_beats(beats)) == 1
+    assert premature_on_trace(beats, method) == []
+
+
+@pytest.mark.parametrize(
+    ("intervals_ms", "notes"),
+    [
+        ([300, 560], [""]),
+        ([300, 480], [""]),
+        ([290, 280, 700], ["", ""]),
+        ([300, 560] * 9, ["bigeminy"] * 9),
+        ([300, 560, 430] * 9, ["trigeminy"] * 9),
+    ],
+)
+def test_a_trace_can_show_premature_beats_with_their_pauses(intervals_ms, notes):
+    assert [event.note for event in premature_on_trace(amid_normal(intervals_ms), "phase")] == notes
 
 
 @pytest.mark.parametrize("count", range(4))

@@ -50,6 +50,8 @@ class Beats:
     """What only the method can know, such as which gate it used. See `Analysis.events`."""
     columns: str = ""
     """Of a table: what each column was used as, and which were left out."""
+    from_trace: bool = False
+    """Whether the lengths are a monitor's readings, each of which need not be a single beat's."""
 
     def __post_init__(self) -> None:
         columns = {"time_s": float, "interval_ms": float, "quality": float, "valid": bool}

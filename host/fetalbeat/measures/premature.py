@@ -2,6 +2,9 @@
 
 A beat is premature if its interval is much shorter than the normal rhythm's, and than the
 intervals on both sides. The interval after it is its pause.
+
+A monitor's readings also jump when it holds a value, averages, or tracks a falling rate badly. So
+on a trace, a short interval proves nothing unless the rest of the pattern is there too.
 """
 
 from typing import NamedTuple
@@ -21,6 +24,10 @@ _LONGEST_SALVO = 3
 # A pattern is named from its third premature beat in a row.
 _LEAST_REPEATS = 3
 _PATTERNS = {2: "bigeminy", 3: "trigeminy"}
+# On a trace, so many intervals on each side must lie within this share of each other, and the
+# pause must exceed them by as much.
+_TRACE_SIDE = 3
+_TRACE_SHARE = _EARLY_SHARE / 2
 
 
 class _Premature(NamedTuple):
@@ -79,7 +86,29 @@ def _find(beats: Beats) -> _Premature:
             short_ms = short_ms[:1]
         rows += range(before + 1, before + 1 + len(short_ms))
         early_ms += (normal_ms - short_ms).tolist()
-    return _Premature(np.array(rows, np.intp), np.array(early_ms))
+    found = _Premature(np.array(rows, np.intp), np.array(early_ms))
+    return _in_steady_rhythm(found, lengths_ms, linked) if beats.from_trace and rows else found
+
+
+def _in_steady_rhythm(found: _Premature, lengths_ms: Floats, linked: Flags) -> _Premature:
+    """Keep the salvos that have a longer pause, and after which the same steady rhythm goes on."""
+    salvos = np.split(found.rows, np.flatnonzero(np.diff(found.rows) > 1) + 1)
+    # A salvo and its pause count as their mean, so that bigeminy is a steady rhythm too.
+    even_ms = lengths_ms.copy()
+    for salvo in salvos:
+        even_ms[salvo[0] : salvo[-1] + 2] = lengths_ms[salvo[0] : salvo[-1] + 2].mean()
+    kept = []
+    for salvo in salvos:
+        first, pause = salvo[0], salvo[-1] + 1
+        start, last = max(first - _TRACE_SIDE, 0), pause + _TRACE_SIDE
+        around_ms = np.append(even_ms[start:first], even_ms[pause + 1 : last + 1])
+        normal_ms = np.median(around_ms)
+        kept += len(salvo) * [
+            linked[start:last].all()
+            and np.ptp(around_ms) < _TRACE_SHARE * normal_ms
+            and lengths_ms[pause] > (1 + _TRACE_SHARE) * normal_ms
+        ]
+    return _Premature(found.rows[kept], found.early_ms[kept])
 
 
 def _patterns(beats: Beats, rows: Indexes) -> list[str]:

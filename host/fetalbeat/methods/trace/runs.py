@@ -57,4 +57,5 @@ def place_beats(runs: Runs, counts: Indexes) -> Beats:
 
 def as_beats(starts_ms: Floats, intervals_ms: Floats) -> Beats:
     """Return intervals that are valid if measurable. One in progress at 0 s starts there."""
-    return replace(Beats.from_intervals(intervals_ms), time_s=np.maximum(starts_ms, 0) / 1000)
+    time_s = np.maximum(starts_ms, 0) / 1000
+    return replace(Beats.from_intervals(intervals_ms), time_s=time_s, from_trace=True)
