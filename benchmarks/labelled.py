@@ -12,9 +12,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats
+from fetalbeat.core.beats import Beats
 from fetalbeat.core.events import Event
 from fetalbeat.core.recording import Recording
 from fetalbeat.formats import read
+from fetalbeat.methods.trace.false_signals.stretches import without_false_signals
+from fetalbeat.pipeline import analyze
 
 FOLDER = "labelled-traces"
 FOLDS = 5
@@ -113,6 +116,12 @@ def _in_memory(path: Path) -> Recording:
         contractions=recording.contractions,
         maternal_bpm=recording.maternal_bpm,
     )
+
+
+def held_out_beats(record: Labelled, fold: int | None) -> Beats:
+    """Return the default method's beats, with false signals judged by models blind to a fold."""
+    beats = analyze(record.recording, parameters={"keep_false_signals": True}).beats
+    return without_false_signals(beats, record.recording, member=fold)
 
 
 def folds_of(count: int) -> list[int]:

@@ -6,10 +6,23 @@ from benchmarks.accuracy import (
     doppler_rhythms,
     doppler_sounds,
     ecg,
+    false_signals,
     papers,
     splices,
+    trace_events,
     traces,
 )
 
-for benchmark in (doppler, doppler_rhythms, doppler_sounds, splices, ecg, traces, papers, depth):
+for benchmark in (
+    doppler,
+    doppler_rhythms,
+    doppler_sounds,
+    splices,
+    ecg,
+    traces,
+    trace_events,
+    false_signals,
+    papers,
+    depth,
+):
     benchmark.main()

@@ -13,7 +13,7 @@ from fetalbeat.core.beats import Beats, ends_s
 from fetalbeat.core.method import Method
 from fetalbeat.core.recording import Recording
 from fetalbeat.formats import read
-from fetalbeat.methods.trace.catalogue import METHODS
+from fetalbeat.methods.trace.catalogue import METHODS, PhaseSettings
 
 PHASES_MS = range(0, 250, 10)
 
@@ -22,8 +22,9 @@ Monitor = Literal["quarter bpm", "whole bpm", "shown once completed", "one sampl
 
 
 def run(method: Method[Any], bpm: Floats, rate_hz: float = 4.0) -> Beats:
-    """Return the beats that a method finds in a trace."""
-    return method.run(Recording.from_samples(bpm, rate_hz, kind="ctg"), method.settings)
+    """Return the beats that a method finds in a trace, with every sample taken as the fetus's."""
+    settings = PhaseSettings(keep_false_signals=True) if method.name == "phase" else method.settings
+    return method.run(Recording.from_samples(bpm, rate_hz, kind="ctg"), settings)
 
 
 def rounded_bpm(times_s: Floats, resolution_bpm: float = 0.25) -> Floats:
@@ -121,7 +122,7 @@ def _print_spans(name: str, traces: dict[str, Floats]) -> None:
 
 
 def main() -> None:
-    """Print the tables of docs/accuracy/traces.md."""
+    """Print the tables on beats in docs/accuracy/traces.md."""
     if folder := data_folder("cinc2013"):
         _print_duplicates(reference_beats_s(folder))
     for name in ("ctu-uhb", "fhrma"):

@@ -43,7 +43,7 @@ def fit(inputs: Inputs, classes: Floats, recipe: Recipe, seed: int) -> Committee
         log_odds = model(rows[batch] + noise[first : first + _BATCH])
         optimiser.zero_grad()
         with_zero = torch.nn.functional.pad(log_odds, (1, 0))
-        torch.nn.functional.cross_entropy(with_zero, targets[batch]).backward()
+        torch.autograd.backward(torch.nn.functional.cross_entropy(with_zero, targets[batch]))
         optimiser.step()
         schedule.step()
     weights = [torch.vstack([each.weight.T, each.bias]).detach().numpy() for each in layers]

@@ -27,7 +27,7 @@ UNITS = {name: "ms²" for bands in _BANDS_HZ.values() for name in bands} | {"LF_
 
 def band_powers(beats: Beats) -> dict[str, Terms]:
     """Return a term for each window, in the minute of its middle. LF_RATIO is LF / (MF + HF)."""
-    terms = {}
+    terms: dict[str, Terms] = {}
     for length_s, bands_hz in _BANDS_HZ.items():
         middles_s, powers = [], defaultdict(list)
         for start_s, intervals_ms in _windows(beats, length_s):

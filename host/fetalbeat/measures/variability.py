@@ -97,12 +97,14 @@ def run_starts(beats: Beats, length: int) -> Indexes:
     """Return the first row of every `length` valid intervals that follow with no hole."""
     breaks = np.cumsum(np.concatenate([[0], ~(neighbours(beats) & beats.valid[1:])]))
     firsts = np.flatnonzero(beats.valid[: max(len(beats) - length + 1, 0)])
-    return firsts[breaks[firsts + length - 1] == breaks[firsts]]
+    unbroken: Indexes = firsts[breaks[firsts + length - 1] == breaks[firsts]]
+    return unbroken
 
 
 def valid_runs_ms(beats: Beats, length: int) -> Floats:
     """Return those intervals, one run a row."""
-    return beats.interval_ms[run_starts(beats, length)[:, np.newaxis] + np.arange(length)]
+    runs_ms: Floats = beats.interval_ms[run_starts(beats, length)[:, None] + np.arange(length)]
+    return runs_ms
 
 
 def _indices_of_minute(beats: Beats) -> dict[str, float]:

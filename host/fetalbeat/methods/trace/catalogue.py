@@ -1,7 +1,7 @@
 """The methods for a monitor's trace."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,11 +13,10 @@ from fetalbeat.core.errors import InputError
 from fetalbeat.core.method import Method, NoSettings
 from fetalbeat.core.recording import Recording, select_channels
 from fetalbeat.methods.trace.duplicates import keep_one_of_each_run, remove_duplicates
+from fetalbeat.methods.trace.false_signals.judgement import CONTEXT_S
+from fetalbeat.methods.trace.false_signals.stretches import without_false_signals
 from fetalbeat.methods.trace.phase import follow_phase
-from fetalbeat.methods.trace.runs import STEP_MS
-
-# No monitor measures outside this range, so such a value is a code for loss, as 0 is.
-_LOWEST_BPM, _HIGHEST_BPM = 30.0, 300.0
+from fetalbeat.methods.trace.runs import STEP_MS, measured_bpm
 
 # Slower traces hold too few of the beats; faster ones were resampled, and their runs are gone.
 _SLOWEST_HZ, _FASTEST_HZ = 1.0, 10.0
@@ -28,14 +27,23 @@ _READS_LOW = (
 )
 
 
-def _phase(recording: Recording, _settings: NoSettings) -> Beats:
+@dataclass(frozen=True)
+class PhaseSettings:
+    """The parameters of the default method."""
+
+    keep_false_signals: bool = False
+    """Whether to take every sample as the fetus's rate."""
+
+
+def _phase(recording: Recording, settings: PhaseSettings) -> Beats:
     if not _SLOWEST_HZ <= recording.rate_hz <= _FASTEST_HZ:
         raise InputError(
             f"{recording.name}: no beats can be had from a trace at {recording.rate_hz:g} Hz, "
             f"only from {_SLOWEST_HZ:g} to {_FASTEST_HZ:g} Hz. Export it at the monitor's own rate."
         )
     beats = follow_phase(_intervals_ms(recording), step_ms=1000 / recording.rate_hz)
-    return replace(beats, warnings=(_READS_LOW,))
+    beats = replace(beats, warnings=(_READS_LOW,))
+    return beats if settings.keep_false_signals else without_false_signals(beats, recording)
 
 
 def _published(
@@ -49,22 +57,17 @@ def _published(
     return replace(correct(_intervals_ms(recording)), warnings=(_READS_LOW,))
 
 
-def _rates_bpm(recording: Recording) -> Floats:
-    bpm = recording.samples()
-    return np.where((bpm >= _LOWEST_BPM) & (bpm <= _HIGHEST_BPM), bpm, np.nan)
-
-
 def _intervals_ms(recording: Recording) -> Floats:
-    return 60_000 / _rates_bpm(recording)[:, 0]
+    return 60_000 / measured_bpm(recording.samples()[:, 0])
 
 
 def _fullest_channel(recording: Recording) -> Recording:
-    known = np.isfinite(_rates_bpm(recording)).sum(axis=0)
+    known = np.isfinite(measured_bpm(recording.samples())).sum(axis=0)
     return select_channels(recording, [int(known.argmax())])
 
 
 METHODS: tuple[Method[Any], ...] = (
-    Method("phase", _phase, NoSettings(), _fullest_channel),
+    Method("phase", _phase, PhaseSettings(), _fullest_channel, context_s=CONTEXT_S),
     Method("simple", partial(_published, keep_one_of_each_run), NoSettings(), _fullest_channel),
     Method("kupka", partial(_published, remove_duplicates), NoSettings(), _fullest_channel),
 )
