@@ -1,5 +1,14 @@
 #include "rows.h"
 
+#include <limits.h> /* defines __GLIBC__ where it applies */
+
+/* With glibc, the loader can pick an AVX2 copy of a function. Both give the same bits. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(FB_PLAIN_C)
+#define WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDE
+#endif
+
 /* So many sums stay in the processor's registers. */
 #define LANES 32
 
@@ -25,8 +34,8 @@ void fb_rows_read(const float *in, size_t rows, size_t length, const double *pos
 }
 
 /* The usual cut: no end within reach. The compiler can vectorise this one. */
-static void cut_inside(const float *in, size_t rows, size_t length, double start,
-                       float *restrict out, size_t count)
+static inline void cut_inside(const float *in, size_t rows, size_t length, double start,
+                              float *restrict out, size_t count)
 {
     const size_t whole = (size_t)start;
     const float part = (float)(start - (double)whole);
@@ -38,6 +47,7 @@ static void cut_inside(const float *in, size_t rows, size_t length, double start
     }
 }
 
+WIDE
 void fb_rows_cut(const float *in, size_t rows, size_t length, const double *starts, size_t cuts,
                  float *out, size_t count)
 {
@@ -65,6 +75,7 @@ static inline void match_lanes(const float *in, size_t rows, size_t length, cons
     }
 }
 
+WIDE
 void fb_rows_match(const float *in, size_t rows, size_t length, const float *templates,
                    size_t width, const size_t *stops, size_t count, float *out)
 {
@@ -101,6 +112,37 @@ void fb_rows_moving_mean(const float *in, size_t rows, size_t length, size_t rea
     }
 }
 
+static inline void add_row(float *restrict total, const float *row, size_t length, float sign)
+{
+    for (size_t i = 0; i < length; i++) {
+        total[i] += sign * row[i];
+    }
+}
+
+WIDE
+void fb_rows_others(const float *in, size_t rows, size_t length, const size_t *sources,
+                    size_t count, size_t reach, float *restrict total, float *restrict out)
+{
+    const size_t span = 2 * reach + 1 < count ? 2 * reach + 1 : count;
+    const float scale = span > 1 ? 1 / (float)(span - 1) : 1;
+    for (size_t row = 0, own = 0, stop = 0; row < rows; row++, out += length) {
+        if (own + 1 < count && sources[own + 1] == row) {
+            own++;
+        }
+        for (; stop < count && (stop < span || stop <= own + reach); stop++) {
+            add_row(total, in + sources[stop] * length, length, 1);
+            if (stop >= span) {
+                add_row(total, in + sources[stop - span] * length, length, -1);
+            }
+        }
+        const float *left_out = in + sources[own] * length;
+        for (size_t i = 0; i < length; i++) {
+            out[i] = (total[i] - left_out[i]) * scale;
+        }
+    }
+}
+
+WIDE
 void fb_rows_probe(const float *signal, const float *base, size_t rows, size_t length,
                    size_t shifts, size_t reach, float shared, float least, float *restrict spare,
                    float *restrict probe)
@@ -133,6 +175,7 @@ void fb_rows_probe(const float *signal, const float *base, size_t rows, size_t l
     }
 }
 
+WIDE
 void fb_rows_slide(const float *signal, const float *base, const float *probe, size_t rows,
                    size_t length, size_t shifts, size_t piece, float *restrict out)
 {

@@ -23,6 +23,12 @@ void fb_rows_match(const float *in, size_t rows, size_t length, const float *tem
 /* out[rows][length] takes the mean of the entries of `in` that lie within `reach` of each. */
 void fb_rows_moving_mean(const float *in, size_t rows, size_t length, size_t reach, float *out);
 
+/* Row i of out[rows][length] takes the mean of the 2 * reach rows of `in` that are nearest, in
+ * sources[count], to the last source up to i, without that one. The sources rise, and there is at
+ * least one. total[length] must be 0, and is overwritten. */
+void fb_rows_others(const float *in, size_t rows, size_t length, const size_t *sources,
+                    size_t count, size_t reach, float *total, float *out);
+
 /* Compares base[rows][length] with the middle of signal[rows][length + shifts - 1]. The misfit of
  * an entry is the mean squared difference within `reach`, plus `shared` times the mean of that over
  * the rows, plus `least`. probe[rows][length] takes the slope of the base over four entries,

@@ -10,6 +10,7 @@ from fetalbeat.kernels.rows import (
     cut_rows,
     error_slopes,
     match_rows,
+    mean_of_others,
     moving_mean,
     read_rows,
 )
@@ -60,6 +61,15 @@ def test_the_moving_mean_takes_what_there_is_within_reach(height, length, reach)
     np.testing.assert_allclose(moving_mean(rows, reach), expected, atol=1e-5)
 
 
+@given(st.lists(st.booleans(), max_size=20).filter(lambda flags: sum(flags) > 1), st.integers(1, 9))
+def test_a_template_is_the_mean_of_the_nearest_usable_others(flags, reach):
+    cuts, sources = noise(len(flags), 2, 5), np.flatnonzero(flags)
+    for row, template in enumerate(mean_of_others(cuts, np.array(flags), reach)):
+        own = max(sources.searchsorted(row, "right") - 1, 0)
+        nearest = np.argsort(np.abs(np.arange(len(sources)) - own))[1 : 2 * reach + 1]
+        np.testing.assert_allclose(template, cuts[sources[nearest]].mean(axis=0), atol=1e-5)
+
+
 @given(HEIGHTS, LENGTHS, st.integers(1, 17), st.integers(1, 40), st.integers(0, 30))
 def test_error_slopes_are_weighted_sums_by_piece_and_shift(height, length, shifts, piece, reach):
     signal, template = noise(height, length + shifts - 1), noise(height, length, seed=1)
@@ -81,5 +91,7 @@ def test_shapes_that_would_send_c_out_of_bounds_are_refused():
         match_rows(noise(2, 9), noise(1, 3, 4), np.zeros(0, np.intp))
     with pytest.raises(ValueError, match="a change between"):
         match_rows(noise(2, 9), noise(2, 2, 4), np.zeros(0, np.intp))
+    with pytest.raises(ValueError, match="one that is usable"):
+        mean_of_others(noise(2, 9), np.zeros(2, bool), 3)
     with pytest.raises(ValueError, match="at least as long"):
         error_slopes(noise(1, 2, 5), noise(1, 2, 9), Weighting(1, 1, 1), 3)

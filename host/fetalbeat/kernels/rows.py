@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fetalbeat.core.arrays import Floats, Floats32, Indexes
+from fetalbeat.core.arrays import Flags, Floats, Floats32, Indexes
 from fetalbeat.kernels._native import ffi, lib
 
 
@@ -53,6 +53,22 @@ def moving_mean(rows: Floats32, reach: int) -> Floats32:
     """The mean, along the last axis, of the entries within `reach` of each."""
     out, length = np.empty(rows.shape, np.float32), rows.shape[-1]
     lib.fb_rows_moving_mean(_c(rows), rows.size // max(length, 1), length, reach, _into(out))
+    return out
+
+
+def mean_of_others(cuts: Floats32, usable: Flags, reach: int) -> Floats32:
+    """Return for each cut the mean of the `2 * reach` nearest usable others: its template.
+
+    One that held the cut itself would match its noise, and so leave it where it is. A cut that is
+    not usable gets the template of the last that was, or of the first.
+    """
+    if len(usable) != len(cuts) or not usable.any():
+        raise ValueError("mean_of_others needs a flag for each cut, and one that is usable")
+    out, sources = np.empty(cuts.shape, np.float32), np.flatnonzero(usable).tolist()
+    total = ffi.new("float[]", out[0].size)
+    lib.fb_rows_others(
+        _c(cuts), len(out), len(total), sources, len(sources), reach, total, _into(out)
+    )
     return out
 
 

@@ -1,11 +1,11 @@
 """The front end: audio becomes a level in each of a dozen bands, 500 times a second."""
 
-from collections import deque
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fetalbeat.core.arrays import Q15, Floats, Floats32
 from fetalbeat.kernels import Bank, to_q15
@@ -15,6 +15,8 @@ FRAME_HZ = 500
 STEP_S = 1
 """Audio is filtered a second at a time, so the size of the blocks that bring it changes nothing."""
 _STEP_FRAMES = STEP_S * FRAME_HZ
+# So many steps are computed at once: few calls, on arrays that fit the processor's cache.
+_BATCH_STEPS = 12
 
 # Narrow where walls echo, and wider above, where valves click and 2 to 3 MHz probes put both.
 EDGES_HZ = (55, 125, 190, 255, 330, 420, 530, 670, 850, 1080, 1380, 1750, 2200, 2700, 3300)
@@ -79,42 +81,50 @@ class BandLevels:
         self._frames = _STEP_FRAMES - 2 * (self._reach // self._hop + 1)
         self._frames -= 0 if rate_hz == working_hz else round(_RESAMPLER_DELAY_S * FRAME_HZ)
         self._unit = 0.0
-        self._floors: deque[Floats32] = deque(maxlen=_FLOOR_STEPS)
+        # The earlier steps' floors. At first they are extremes that leave the median to the others.
+        self._floors = np.outer(np.resize([-np.inf, np.inf], _FLOOR_STEPS - 1), np.ones(len(bands)))
 
     def process(self, samples: Floats, *, last: bool = False) -> Iterator[Step]:
         """Yield each step that the samples complete; with `last`, the unfinished one too."""
         ready = self._resampler.process(samples, last=last)
         self._pending = np.concatenate([self._pending, ready])
         while len(self._pending) > (needed := (self._frames - 1) * self._hop + 2 * self._reach):
-            block = self._pending[: needed + 1]
-            self._pending = self._pending[self._frames * self._hop :]
-            self._frames = _STEP_FRAMES
-            yield self._levels(self._power(block))
+            stride = self._frames * self._hop
+            blocks = sliding_window_view(self._pending, needed + 1)[::stride]
+            blocks = blocks[: _BATCH_STEPS if self._frames == _STEP_FRAMES else 1]
+            self._pending, self._frames = self._pending[len(blocks) * stride :], _STEP_FRAMES
+            yield from self._levels(self._power(blocks))
         if last and len(self._pending) > 2 * self._reach:
-            yield self._levels(self._power(self._pending))
+            yield from self._levels(self._power(self._pending[np.newaxis]))
 
-    def _power(self, block: Floats) -> Floats32:
+    def _power(self, blocks: Floats) -> Floats32:
+        """Turn (steps, samples) into (steps, bands, frames)."""
         # Each block is scaled to fill 16 bits and the scale taken out again, so no gain matters.
-        block = block - block[0]
-        block -= block.sum() / len(block)
-        peak = float(np.abs(block).max())
-        parts = self._bank.apply(to_q15(block / (peak or 1))).astype(np.float32)
+        blocks = blocks - blocks[:, :1]
+        blocks -= blocks.mean(axis=1, keepdims=True)
+        peaks = np.maximum(blocks.max(axis=1), -blocks.min(axis=1))
+        blocks /= np.where(peaks > 0, peaks, 1)[:, np.newaxis]
+        parts = np.array([self._bank.apply(block) for block in to_q15(blocks)], np.float32)
         parts *= parts
-        self._unit = self._unit or peak
-        scale = min(max(peak / self._unit, 1 / _WIDEST_SCALE), _WIDEST_SCALE) if peak else 0
-        return (parts[0::2] + parts[1::2]) * np.float32(scale**2)
+        self._unit = self._unit or float(peaks[(peaks > 0).argmax()])
+        scales = (peaks / (self._unit or 1)).clip(1 / _WIDEST_SCALE, _WIDEST_SCALE)
+        power: Floats32 = parts[:, 0::2] + parts[:, 1::2]
+        power *= (scales**2).astype(np.float32)[:, np.newaxis, np.newaxis]
+        return power
 
-    def _levels(self, power: Floats32) -> Step:
-        if not power.any():
-            return Step(power, power[:, 0])
-        sparse = np.sort(power[:, ::4], axis=1)
-        mean = power.sum(axis=1) / power.shape[1]
-        floor = sparse[:, int(_FLOOR_QUANTILE * sparse.shape[1])]
-        self._floors.append(floor + _OWN_RANGE * mean + _WHOLE_RANGE * mean.max())
-        median, own = np.sort(self._floors, axis=0)[len(self._floors) // 2], self._floors[-1]
-        floor = np.minimum(np.maximum(median, own / _FLOOR_SWING), own * _FLOOR_SWING)
-        # NumPy's log has a vector path on more processors than its log1p.
-        return Step(np.log(1 + power / (_KNEE * floor[:, np.newaxis])), floor)
+    def _levels(self, power: Floats32) -> Iterator[Step]:
+        sparse, means = np.sort(power[:, :, ::4]), power.mean(axis=2)
+        floors = sparse[:, :, int(_FLOOR_QUANTILE * sparse.shape[2])] + _OWN_RANGE * means
+        floors += _WHOLE_RANGE * means.max(axis=1, keepdims=True)
+        sounding = means.any(axis=1)
+        if len(own := floors[sounding]):
+            history = np.concatenate([self._floors, own])
+            self._floors = history[len(own) :]
+            medians = np.sort(sliding_window_view(history, _FLOOR_STEPS, 0))[..., _FLOOR_STEPS // 2]
+            floors[sounding] = medians.clip(own / _FLOOR_SWING, own * _FLOOR_SWING)
+        power /= np.where(floors > 0, _KNEE * floors, 1)[:, :, np.newaxis]
+        power += 1  # NumPy's log has a vector path on more processors than its log1p
+        return map(Step, np.log(power, out=power), floors)
 
 
 def _quadrature_taps(bands: list[tuple[int, int]], rate_hz: float) -> Q15:

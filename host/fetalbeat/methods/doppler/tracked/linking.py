@@ -1,6 +1,5 @@
 """`Linker`: searches one window after another, and links what it finds into tracks."""
 
-import math
 from itertools import chain
 
 import numpy as np
@@ -23,11 +22,13 @@ _OVERLAP_S = WINDOW_S - _HOP_S
 
 # A less likely rhythm starts no track, though it may carry one on.
 _WORTH_FOLLOWING = -1.0
-# While a fetus is beyond doubt it is only carried on. A twin is looked for this often.
-_SEARCH_EVERY_S = 120.0
+# While a fetus is beyond doubt it is only carried on. A twin is looked for each time that the
+# recording's length has grown by this factor, and at least this often.
+_SEARCH_GROWTH = 3
+_SEARCH_EVERY_S = 300.0
 # And while it also fills its windows, and none of its intervals is far from their mean, one long
 # window stands for several, to spare the processor.
-_LEAP_S = 32.0
+_LEAPS_S = (32.0, 64.0)  # the first, and those that follow it
 _LEAP_SWING = 0.2
 # A rhythm fills a window but for its ends and a few masked beats.
 _UNHEARD_S, _UNHEARD_SHARE = 0.8, 0.05
@@ -41,15 +42,16 @@ class Linker:
         self.stop_s = 0.0
         """The end of the latest window."""
         self._history, self._channel = history, channel
-        self._searched_s = -math.inf
+        self._next_search_s = 0.0
         self._plain: Track | None = None
         self._next_leap_s = 2 * WINDOW_S
 
     def catch_up(self) -> None:
         """Look at windows that overlap by half or more, up to the end of the history."""
-        end_s = self._history.stop_s
+        end_s, leapt = self._history.stop_s, False
         while self.stop_s < end_s:
-            if not self._leap(min(self.stop_s + _LEAP_S, end_s)):
+            leapt = self._leap(min(self.stop_s + _LEAPS_S[leapt], end_s))
+            if not leapt:
                 self._look(min(max(self.stop_s + _HOP_S, WINDOW_S), end_s))
 
     def forget(self, before_s: float) -> None:
@@ -60,7 +62,7 @@ class Linker:
 
     def _leap(self, stop_s: float) -> bool:
         track = self._plain
-        due = self.stop_s > self._searched_s + _SEARCH_EVERY_S
+        due = self.stop_s > self._next_search_s
         if (
             track is None
             or due
@@ -75,7 +77,7 @@ class Linker:
             if np.abs(swings).max(initial=0) < _LEAP_SWING and track.extend(candidate):
                 self.stop_s = stop_s
                 return True
-        self._next_leap_s = stop_s
+        self._next_leap_s = min(stop_s, self.stop_s + _LEAPS_S[0])
         return False
 
     def _look(self, stop_s: float) -> None:
@@ -84,9 +86,9 @@ class Linker:
         going = [track for track in self.tracks if track.latest.proven_log_odds > _WORTH_FOLLOWING]
         proposals = [one for track in going for one in _carried(spectrogram, track.path)]
         count, judged = len(proposals), judge(spectrogram.contrast, proposals)
-        due = stop_s > self._searched_s + _SEARCH_EVERY_S or stop_s <= 2 * WINDOW_S
+        due = stop_s > self._next_search_s or stop_s <= 2 * WINDOW_S
         if due or not _any_plain(judged, spectrogram):
-            self._searched_s = stop_s
+            self._next_search_s = min(_SEARCH_GROWTH * stop_s, stop_s + _SEARCH_EVERY_S)
             judged = _with_search(spectrogram, proposals)
         # At about equal odds, a rhythm that was carried on goes before one that was found afresh.
         ranked = [

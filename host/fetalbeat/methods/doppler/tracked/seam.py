@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fetalbeat.core.arrays import Flags, Floats, Floats32
-from fetalbeat.kernels.rows import moving_mean
-from fetalbeat.methods.doppler.tracked.averaging import local_mean, mean_of_others
+from fetalbeat.kernels.rows import mean_of_others, moving_mean
+from fetalbeat.methods.doppler.tracked.averaging import local_mean
 from fetalbeat.methods.doppler.tracked.spectrogram import COARSE_HZ, POOL, Strip, correlations
 
 _TEMPLATE_REACH = 7

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats, Floats32
-from fetalbeat.kernels.rows import moving_mean, read_rows
-from fetalbeat.methods.doppler.tracked.averaging import local_mean, local_sum, mean_of_others
+from fetalbeat.kernels.rows import mean_of_others, moving_mean, read_rows
+from fetalbeat.methods.doppler.tracked.averaging import local_mean, local_sum
 from fetalbeat.methods.doppler.tracked.path import Match, Path, best_path, match
 from fetalbeat.methods.doppler.tracked.rhythm import LEAST_TYPICAL, band_weights
 from fetalbeat.methods.doppler.tracked.spectrogram import COARSE_HZ, Strip

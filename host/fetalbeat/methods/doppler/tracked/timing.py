@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats, Floats32, Indexes
-from fetalbeat.kernels.rows import Weighting, error_slopes
-from fetalbeat.methods.doppler.tracked.averaging import local_sum, mean_of_others
+from fetalbeat.kernels.rows import Weighting, error_slopes, mean_of_others
+from fetalbeat.methods.doppler.tracked.averaging import local_sum
 from fetalbeat.methods.doppler.tracked.bands import FRAME_HZ
 from fetalbeat.methods.doppler.tracked.spectrogram import Strip
 
