@@ -52,6 +52,8 @@ def main(arguments: list[str] | None = None) -> None:
         os.environ.update(ONE_THREAD)
     # Or Python would search every loaded module for garbage as it exits: a seventh of a short run.
     atexit.register(gc.freeze)
+    # Once glibc has freed a block this large, it keeps arrays' pages for reuse: a tenth of a run.
+    bytes(30 << 20)
     try:
         app(arguments, prog_name="fetalbeat")
     except InputError as error:
