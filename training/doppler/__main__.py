@@ -10,7 +10,7 @@ import numpy as np
 from fetalbeat.core.arrays import Floats, Indexes
 from fetalbeat.methods.doppler.tracked.explanations import WEIGHTS, Explanation, probabilities
 from training.doppler.corpus import rhythms, sources
-from training.traces.perceptron import Recipe, fit, save
+from training.perceptron import Recipe, fit, save
 
 _RECIPE = Recipe(hidden=(96, 64), steps=12_000, noise=0.1, weight_decay=0.1)
 _MEMBERS = 3

@@ -18,7 +18,7 @@ from fetalbeat.measures.normal import normal_beats
 from fetalbeat.measures.perceptron import Committee, Inputs
 from fetalbeat.measures.series import bridged, smoothed
 from fetalbeat.pipeline import analyze
-from training.traces.perceptron import Recipe, fit, save
+from training.perceptron import Recipe, fit, save
 
 _BASELINE = Recipe(hidden=(16,), steps=800, noise=0.45, learning_rate=2e-2, weight_decay=0.1)
 _EPISODE = Recipe(hidden=(), steps=300, noise=0.15, learning_rate=5e-2, weight_decay=0.01)

@@ -21,7 +21,7 @@ from fetalbeat.methods.trace.false_signals.context import context
 from fetalbeat.methods.trace.false_signals.evidence import evidence
 from fetalbeat.methods.trace.false_signals.judgement import WEIGHTS_FILE, channels_bpm
 from fetalbeat.methods.trace.false_signals.track import TYPICAL_BPM, Track, track_of
-from training.traces.perceptron import Recipe, fit, save
+from training.perceptron import Recipe, fit, save
 from training.traces.variations import Example, vary
 
 RECIPES = {

@@ -1,4 +1,4 @@
-"""Running the small multilayer perceptrons that the scripts in training/traces fit."""
+"""Running the small multilayer perceptrons that the scripts in training/ fit."""
 
 from functools import cache
 from pathlib import Path
