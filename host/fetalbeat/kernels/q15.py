@@ -14,7 +14,8 @@ FULL_SCALE = 32768
 def to_q15(values: ArrayLike) -> Q15:
     """Rounds values on the scale of -1 to 1 to the nearest step, and saturates."""
     steps = np.asarray(np.multiply(values, float(FULL_SCALE)))
-    return np.rint(steps.clip(-FULL_SCALE, FULL_SCALE - 1, out=steps), out=steps).astype(np.int16)
+    np.rint(steps.clip(-FULL_SCALE, FULL_SCALE - 1, out=steps), out=steps)
+    return steps.astype(np.int16)
 
 
 def as_c_array(samples: Q15) -> Any:

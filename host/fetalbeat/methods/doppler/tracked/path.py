@@ -94,7 +94,7 @@ class Path(NamedTuple):
     @property
     def regular(self) -> Flags:
         """Flag the beats that have no ectopic one near them."""
-        return np.asarray(local_sum(self.ectopic * 1.0, _NEAR_BEATS) == 0)
+        return np.asarray(local_sum(self.ectopic.astype(np.float64), _NEAR_BEATS) == 0)
 
     @property
     def spread(self) -> float:
