@@ -31,11 +31,11 @@ test: $(VENV)/.dev install
 test-lowest: build/lowest.txt
 	PIP_CONSTRAINT="$(CURDIR)/$<" $(MAKE) test VENV=build/lowest
 
-# Newer releases of click and pyparsing warn of the oldest typer and matplotlib, and warnings fail.
+# Newer releases of pyparsing warn of the oldest matplotlib, and warnings fail.
 build/lowest.txt: pyproject.toml Makefile
 	mkdir -p build
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([^"]*\)".*/\1==\2/p' $< > $@
-	printf '%s\n' 'click<8.3' 'pyparsing<3.3' >> $@
+	echo 'pyparsing<3.3' >> $@
 
 lint: $(VENV)/.dev lint-micropython
 	$(BIN)/ruff check .

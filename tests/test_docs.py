@@ -12,7 +12,6 @@ from pathlib import Path
 
 import pytest
 import soundfile
-import typer
 
 from fetalbeat.cli import app
 from fetalbeat.synth import simulate
@@ -58,7 +57,7 @@ def test_a_console_example_runs(script, baby, tmp_path, cli):
 @pytest.mark.parametrize("line", examples(r"^    (?:\.venv/bin/)?fetalbeat ([^\n]*)"))
 def test_a_command_that_needs_your_own_files_has_only_options_that_exist(line):
     name, *words = shlex.split(line, comments=True)
-    parameters = typer.main.get_command(app).commands[name].params
+    parameters = app.commands[name].params
     known = {option for parameter in parameters for option in parameter.opts}
     assert set(re.findall(r"(?<![\w-])--[a-z-]+", " ".join(words))) <= known
 

@@ -93,7 +93,7 @@ def test_help_does_not_wait_for_numpy(command):
     program = [sys.executable, "-X", "importtime", "-m", "fetalbeat", command, "--help"]
     result = subprocess.run(program, capture_output=True, text=True, check=True)
     assert "--export" in result.stdout
-    assert "typer" in result.stderr
+    assert "click" in result.stderr
     assert "numpy" not in result.stderr
 
 

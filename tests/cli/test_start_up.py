@@ -12,7 +12,7 @@ from fetalbeat.core.threads import ONE_THREAD
 from fetalbeat.synth import simulate
 
 SLOW = {
-    *("distributed", "edfio", "h5py", "jinja2", "matplotlib", "pandas", "python_calamine", "rich"),
+    *("distributed", "h5py", "jinja2", "matplotlib", "pandas", "python_calamine", "rich"),
     *("scipy", "serial", "sounddevice", "wfdb"),
     *(f"fetalbeat.{name}" for name in ("device", "live", "methods.ecg", "synth")),
 }

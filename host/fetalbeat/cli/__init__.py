@@ -4,9 +4,8 @@ import atexit
 import gc
 import os
 import sys
-from typing import Annotated
 
-import typer
+import click
 
 import fetalbeat
 from fetalbeat.cli.analyze import analyze
@@ -14,34 +13,19 @@ from fetalbeat.cli.batch import batch
 from fetalbeat.cli.compare import compare
 from fetalbeat.cli.monitor import monitor
 from fetalbeat.cli.simulate import simulate
-from fetalbeat.cli.terminal import tell
+from fetalbeat.cli.terminal import BAD_INPUT, INTERRUPTED, tell
 from fetalbeat.core.errors import InputError
 from fetalbeat.core.threads import ONE_THREAD
 
-# Plain help, because importing Rich to draw it takes longer than all the rest.
-app = typer.Typer(
-    add_completion=False,
+
+@click.group(
+    commands=[analyze, batch, compare, simulate, monitor],
     context_settings={"help_option_names": ["-h", "--help"]},
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
 )
-for command in (analyze, batch, compare, simulate, monitor):
-    app.command()(command)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"fetalbeat {fetalbeat.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
+@click.version_option(
+    fetalbeat.__version__, message="%(prog)s %(version)s", help="Print the version."
+)
+def app() -> None:
     """Beat-to-beat fetal heart rate. A research tool, not a medical device."""
 
 
@@ -55,7 +39,13 @@ def main(arguments: list[str] | None = None) -> None:
     # Once glibc has freed a block this large, it keeps arrays' pages for reuse: a tenth of a run.
     bytes(30 << 20)
     try:
-        app(arguments, prog_name="fetalbeat")
+        app(arguments, prog_name="fetalbeat", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(BAD_INPUT)
     except InputError as error:
         tell(f"fetalbeat: {error}")
-        sys.exit(2)
+        sys.exit(BAD_INPUT)
+    except click.Abort:  # Ctrl-C, for which click's own status would be that of a failed batch
+        sys.exit(INTERRUPTED)
+    sys.exit(0)

@@ -1,42 +1,52 @@
 """`fetalbeat analyze`."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 import fetalbeat
 from fetalbeat.cli import options
 from fetalbeat.cli.summary import print_analysis
 from fetalbeat.cli.terminal import progress_bar, say
+from fetalbeat.core.kinds import Kind, Unit
+from fetalbeat.report.paper import Paper
 
 
+@click.command()
+@click.argument("path", type=options.PATH, metavar="INPUT")
+@click.option(
+    "--out",
+    type=options.PATH,
+    metavar="DIR",
+    help="Where the results go.  [default: INPUT-STEM-results]",
+)
+@options.analysis
+@options.stretch
+@options.outputs
 def analyze(
-    path: Annotated[Path, typer.Argument(metavar="INPUT", help="A recording or a list of beats.")],
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Where the results go.  [default: INPUT-STEM-results]"),
-    ] = None,
-    kind: options.KindOption = None,
-    method: options.MethodOption = None,
-    channel: options.ChannelOption = None,
-    rate: options.RateOption = None,
-    unit: options.UnitOption = None,
-    assignments: options.SetOption = None,
-    start: options.StartOption = None,
-    stop: options.StopOption = None,
-    no_report: options.NoReportOption = False,
-    paper: options.PaperOption = "eu",
-    export: options.ExportOption = None,
+    path: Path,
+    out: Path | None,
+    kind: Kind | None,
+    method: str | None,
+    channel: tuple[str, ...],
+    rate: float | None,
+    unit: Unit | None,
+    assignments: tuple[str, ...],
+    start: float | None,
+    stop: float | None,
+    no_report: bool,
+    paper: Paper,
+    export: tuple[str, ...],
 ) -> None:
     """Find every heartbeat interval in a recording.
 
-    Writes beats.csv, events.csv, summary.json and report.html.
+    INPUT is a recording or a list of beats. Writes beats.csv, events.csv, summary.json and
+    report.html.
     """
     from fetalbeat.results.saving import check_destination, file_names, with_events
 
     folder = out or Path(f"{path.stem}-results")
-    exports = with_events(export or [], folder)
+    exports = with_events(export, folder)
     check_destination(path, folder, file_names(report=not no_report, exports=exports))
     with progress_bar(path.name) as progress:
         analysis = fetalbeat.analyze(

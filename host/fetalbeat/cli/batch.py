@@ -1,53 +1,58 @@
 """`fetalbeat batch`."""
 
+import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
 from fetalbeat.cli import options
-from fetalbeat.cli.terminal import progress_bar, say, tell
+from fetalbeat.cli.terminal import INTERRUPTED, SOME_FAILED, progress_bar, say, tell
+from fetalbeat.core.kinds import Kind, Unit
+from fetalbeat.report.paper import Paper
 
 if TYPE_CHECKING:
     from fetalbeat.batch.job import Job, Outcome
 
-_SOME_FAILED, _INTERRUPTED = 1, 130
 
-
+@click.command()
+@click.argument("paths", type=options.PATH, nargs=-1, required=True, metavar="INPUT...")
+@click.option(
+    "--out", type=options.PATH, required=True, metavar="DIR", help="Where the results go."
+)
+@click.option(
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="How many files at once.  [default: one a core]",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+@options.analysis
+@options.stretch
+@options.outputs
 def batch(
-    paths: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="INPUT...", readable=False, help="Recordings, and folders to search for them."
-        ),
-    ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")],
-    jobs: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=1, help="How many files at once.  [default: one a core]"),
-    ] = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
-    ] = None,
-    kind: options.KindOption = None,
-    method: options.MethodOption = None,
-    channel: options.ChannelOption = None,
-    rate: options.RateOption = None,
-    unit: options.UnitOption = None,
-    assignments: options.SetOption = None,
-    start: options.StartOption = None,
-    stop: options.StopOption = None,
-    no_report: options.NoReportOption = False,
-    paper: options.PaperOption = "eu",
-    export: options.ExportOption = None,
+    paths: tuple[Path, ...],
+    out: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    kind: Kind | None,
+    method: str | None,
+    channel: tuple[str, ...],
+    rate: float | None,
+    unit: Unit | None,
+    assignments: tuple[str, ...],
+    start: float | None,
+    stop: float | None,
+    no_report: bool,
+    paper: Paper,
+    export: tuple[str, ...],
 ) -> None:
     """Analyse many recordings, and sum them up in one table.
 
-    Writes a folder of results for each, and summary.csv. A second run skips what is finished and
-    unchanged.
+    Each INPUT is a recording, or a folder to search for them. Writes a folder of results for each,
+    and summary.csv. A second run skips what is finished and unchanged.
     """
     from fetalbeat.batch.inputs import find_inputs
     from fetalbeat.batch.job import Options
@@ -57,7 +62,7 @@ def batch(
     chosen = Options(
         kind=kind,
         method=method,
-        channels=tuple(channel or ()),
+        channels=channel,
         rate_hz=rate,
         unit=unit,
         parameters=options.parse_assignments(assignments),
@@ -65,14 +70,14 @@ def batch(
         stop_s=stop,
         report=not no_report,
         paper=paper,
-        exports=tuple(sorted(set(export or ()))),
+        exports=tuple(sorted(set(export))),
     )
     try:
         inputs = find_inputs(paths)
         outcomes = _run(plan(inputs.recordings, out, chosen), out / TABLE, jobs, scheduler)
     except KeyboardInterrupt:
         tell("fetalbeat: interrupted. What is finished is kept: run the same command to go on.")
-        raise typer.Exit(_INTERRUPTED) from None
+        sys.exit(INTERRUPTED)
     write_table(outcomes, out / TABLE)
     errors = sorted(outcome.error for outcome in outcomes if outcome.error)
     for error in errors:
@@ -80,7 +85,7 @@ def batch(
     _print_counts(outcomes, inputs.skipped)
     say(f"Wrote {out / TABLE}")
     if errors:
-        raise typer.Exit(_SOME_FAILED)
+        sys.exit(SOME_FAILED)
 
 
 def _run(

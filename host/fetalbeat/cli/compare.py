@@ -1,10 +1,11 @@
 """`fetalbeat compare`."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
 import fetalbeat
 from fetalbeat.cli import options
@@ -32,33 +33,47 @@ _FIGURES = {
 }
 
 
-def _twin(name: str, metavar: str | None = None) -> object:
-    return typer.Option(f"--reference-{name}", metavar=metavar, help=f"As --{name}, for REFERENCE.")
+def _twin(name: str, **settings: Any) -> Callable[[options.Command], options.Command]:
+    return click.option(f"--reference-{name}", help=f"As --{name}, for REFERENCE.", **settings)
 
 
+@click.command()
+@click.argument("test", type=options.PATH)
+@click.argument("reference", type=options.PATH)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option(
+    "--plot",
+    type=options.PATH,
+    metavar="FILE",
+    help="Write the Bland-Altman plot: .png, .svg or .pdf.",
+)
+@options.analysis
+@_twin("kind", type=options.KINDS)
+@_twin("method", metavar="NAME")
+@_twin("channel", multiple=True, metavar="NAME")
+@_twin("rate", type=float, metavar="HZ")
+@_twin("unit", type=options.UNITS)
 def compare(
-    test: Annotated[Path, typer.Argument(metavar="TEST", help="A recording or a list of beats.")],
-    reference: Annotated[Path, typer.Argument(metavar="REFERENCE", help="The same, as the truth.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    plot: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Write the Bland-Altman plot: .png, .svg or .pdf."),
-    ] = None,
-    kind: options.KindOption = None,
-    method: options.MethodOption = None,
-    channel: options.ChannelOption = None,
-    rate: options.RateOption = None,
-    unit: options.UnitOption = None,
-    assignments: options.SetOption = None,
-    reference_kind: Annotated[Kind | None, _twin("kind")] = None,
-    reference_method: Annotated[str | None, _twin("method", "NAME")] = None,
-    reference_channel: Annotated[list[str] | None, _twin("channel", "NAME")] = None,
-    reference_rate: Annotated[float | None, _twin("rate", "HZ")] = None,
-    reference_unit: Annotated[Unit | None, _twin("unit")] = None,
+    test: Path,
+    reference: Path,
+    as_json: bool,
+    plot: Path | None,
+    kind: Kind | None,
+    method: str | None,
+    channel: tuple[str, ...],
+    rate: float | None,
+    unit: Unit | None,
+    assignments: tuple[str, ...],
+    reference_kind: Kind | None,
+    reference_method: str | None,
+    reference_channel: tuple[str, ...],
+    reference_rate: float | None,
+    reference_unit: Unit | None,
 ) -> None:
     """Score the beats of TEST against those of REFERENCE.
 
-    Options apply to TEST. --unit also serves a REFERENCE that is a bare list of numbers.
+    Each is a recording or a list of beats. Options apply to TEST. --unit also serves a REFERENCE
+    that is a bare list of numbers.
     """
     if plot is not None and _format_of(plot) not in _PLOT_FORMATS:
         raise InputError(f"{plot}: no plot can be written as this. End it in .png, .svg or .pdf.")

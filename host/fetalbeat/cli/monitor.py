@@ -6,10 +6,11 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
-import typer
+import click
 
+from fetalbeat.cli import options
 from fetalbeat.cli.summary import event_rows, print_summary, rate_rows
 from fetalbeat.cli.terminal import is_closed_pipe, printable, quoted, say, tell
 from fetalbeat.core.errors import InputError
@@ -17,48 +18,51 @@ from fetalbeat.core.errors import InputError
 if TYPE_CHECKING:
     from fetalbeat.live.session import Session
 
+_Gate = Literal["auto", "1", "2", "3", "all"]
 
+
+@click.command()
+@click.option(
+    "--device",
+    default="board",
+    show_default=True,
+    metavar="NAME",
+    help="board; audio, for a handheld Doppler on a sound input; or series50, for a "
+    "bedside monitor on a serial port.",
+)
+@click.option(
+    "--port",
+    metavar="PORT",
+    help="A serial port (/dev/ttyACM0, COM3), a pyserial URL, or sim:// for a simulated "
+    "device. For audio, a sound input's name or number.  "
+    "[default: the board that is plugged in, or the system's sound input]",
+)
+@click.option("--record", type=options.PATH, metavar="FILE.edf", help="Record to a new EDF+ file.")
+@click.option(
+    "--seconds", type=float, metavar="S", help="Stop after this long.  [default: at Ctrl-C]"
+)
+@click.option("--web", is_flag=True, help="Also serve a live page, to this computer only.")
+@click.option(
+    "--gate",
+    type=click.Choice(get_args(_Gate)),
+    default="auto",
+    show_default=True,
+    help="The board's depth; 1 is the shallowest. all is auto, with every gate recorded.",
+)
+@click.option(
+    "--baud",
+    type=int,
+    metavar="N",
+    help="The serial port's rate.  [default: the lowest that will do; 1200 for series50]",
+)
 def monitor(
-    device: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            help="board; audio, for a handheld Doppler on a sound input; or series50, for a "
-            "bedside monitor on a serial port.",
-        ),
-    ] = "board",
-    port: Annotated[
-        str | None,
-        typer.Option(
-            "--port",
-            metavar="PORT",
-            help="A serial port (/dev/ttyACM0, COM3), a pyserial URL, or sim:// for a simulated "
-            "device. For audio, a sound input's name or number.  "
-            "[default: the board that is plugged in, or the system's sound input]",
-        ),
-    ] = None,
-    record: Annotated[
-        Path | None, typer.Option(metavar="FILE.edf", help="Record to a new EDF+ file.")
-    ] = None,
-    seconds: Annotated[
-        float | None, typer.Option(metavar="S", help="Stop after this long.  [default: at Ctrl-C]")
-    ] = None,
-    web: Annotated[
-        bool, typer.Option("--web", help="Also serve a live page, to this computer only.")
-    ] = False,
-    gate: Annotated[
-        Literal["auto", "1", "2", "3", "all"],
-        typer.Option(
-            help="The board's depth; 1 is the shallowest. all is auto, with every gate recorded."
-        ),
-    ] = "auto",
-    baud: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N",
-            help="The serial port's rate.  [default: the lowest that will do; 1200 for series50]",
-        ),
-    ] = None,
+    device: str,
+    port: str | None,
+    record: Path | None,
+    seconds: float | None,
+    web: bool,
+    gate: _Gate,
+    baud: int | None,
 ) -> None:
     """Show the heart rate live.
 

@@ -21,7 +21,7 @@ class Side:
 
     path: Path
     kind: Kind | None
-    channels: list[str] | None
+    channels: tuple[str, ...]
     rate_hz: float | None
     unit: Unit | None
 

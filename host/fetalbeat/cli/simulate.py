@@ -1,9 +1,9 @@
 """`fetalbeat simulate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
 from fetalbeat.cli import options
 from fetalbeat.cli.terminal import say
@@ -17,38 +17,52 @@ _DEFAULT_S = 60.0
 _LAST_ECHO_S = 0.5  # by then the echoes of a beat are over
 
 
+@click.command()
+@click.argument("output", type=options.PATH)
+@click.option(
+    "--scene",
+    default="labour",
+    show_default=True,
+    metavar="NAME",
+    help="One of: clean, labour, weak, maternal, maternal-half, handheld, walls, decelerations, "
+    "tachycardia, ectopics, bigeminy, svt, block, phantom, twins, dropout, moving, no-heart.",
+)
+@click.option(
+    "--beats",
+    type=options.PATH,
+    metavar="FILE",
+    help="A list of beats to use in place of the scene's rhythm.",
+)
+@options.unit
+@options.rate
+@click.option(
+    "--seconds", type=float, metavar="S", help="The length.  [default: 60, or all of --beats]"
+)
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    show_default=True,
+    metavar="N",
+    help="The same seed gives the same signal.",
+)
+@click.option(
+    "--all-gates", is_flag=True, help="Write the three depth gates, not only the heart's."
+)
 def simulate(
-    output: Annotated[Path, typer.Argument(metavar="OUTPUT", help="A .wav, .flac or .ogg file.")],
-    scene: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            help="One of: clean, labour, weak, maternal, "
-            "maternal-half, handheld, walls, decelerations, tachycardia, ectopics, bigeminy, svt, "
-            "block, phantom, twins, dropout, moving, no-heart.",
-        ),
-    ] = "labour",
-    beats: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A list of beats to use in place of the scene's rhythm."),
-    ] = None,
-    unit: options.UnitOption = None,
-    rate: options.RateOption = None,
-    seconds: Annotated[
-        float | None,
-        typer.Option(metavar="S", help="The length.  [default: 60, or all of --beats]"),
-    ] = None,
-    seed: Annotated[
-        int, typer.Option(metavar="N", min=0, help="The same seed gives the same signal.")
-    ] = 0,
-    all_gates: Annotated[
-        bool,
-        typer.Option("--all-gates", help="Write the three depth gates, not only the heart's."),
-    ] = False,
+    output: Path,
+    scene: str,
+    beats: Path | None,
+    unit: Unit | None,
+    rate: float | None,
+    seconds: float | None,
+    seed: int,
+    all_gates: bool,
 ) -> None:
     """Write a modelled Doppler signal.
 
-    Its true beat times go beside it, in seconds, as STEM.beats.txt.
+    OUTPUT is a .wav, .flac or .ogg file. The true beat times go beside it, in seconds, as
+    STEM.beats.txt.
     """
     from fetalbeat.synth import Simulation
     from fetalbeat.synth.export import beats_path, export

@@ -11,6 +11,9 @@ from contextlib import contextmanager
 
 from fetalbeat.core.errors import InputError
 
+# The exit statuses other than 0.
+SOME_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
 # Control and format characters can move the cursor or reorder a line; surrogates cannot be encoded.
 _UNPRINTABLE = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 
