@@ -7,6 +7,7 @@ lie elsewhere around those beats.
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fetalbeat.core.arrays import Floats
 from fetalbeat.methods.doppler.tracked.path import Path
@@ -31,13 +32,7 @@ def without_slips(levels: Strip, path: Path) -> Path:
     if len(path.times_s) <= 3 * _SPAN:
         return path
     times_s, kept = path.times_s.copy(), np.ones(len(path.times_s), bool)
-    spans_s = times_s[_SPAN:] - times_s[:-_SPAN]
-    steps_s = np.abs(spans_s[_SPAN:] - spans_s[:-_SPAN])
-    out_of_step = np.minimum(steps_s[_SPAN:], steps_s[:-_SPAN]) > 2 * SAME_BEAT_S
-    firsts: list[int] = []  # each is out of step, and the next two may be in doubt
-    for beat in (np.flatnonzero(out_of_step) + 2 * _SPAN).tolist():
-        if not firsts or beat >= firsts[-1] + _SPAN:
-            firsts.append(beat)
+    firsts = _out_of_step(times_s)
     if not firsts:
         return path
     contrast = contrast_of(levels)
@@ -50,6 +45,23 @@ def without_slips(levels: Strip, path: Path) -> Path:
             kept[first:stop] = False
     linked = path.linked & np.append(False, kept[:-1])
     return Path._make(column[kept] for column in path._replace(times_s=times_s, linked=linked))
+
+
+def _out_of_step(times_s: Floats) -> list[int]:
+    """The beats that end a span unlike both its neighbours. The next two may be in doubt too.
+
+    In a deceleration every span is unlike the next, but no single interval stands out.
+    """
+    spans_s = times_s[_SPAN:] - times_s[:-_SPAN]
+    steps_s = np.abs(spans_s[_SPAN:] - spans_s[:-_SPAN])
+    kinks_s = sliding_window_view(np.abs(np.diff(times_s, 3)), _SPAN).max(axis=1)
+    sizes_s = np.minimum(steps_s[_SPAN:], steps_s[:-_SPAN])
+    sizes_s = np.minimum(sizes_s, kinks_s[_SPAN - 1 :][: len(sizes_s)])
+    firsts: list[int] = []
+    for beat in (np.flatnonzero(sizes_s > 2 * SAME_BEAT_S) + 2 * _SPAN).tolist():
+        if not firsts or beat >= firsts[-1] + _SPAN:
+            firsts.append(beat)
+    return firsts
 
 
 def _shift_s(contrast: Strip, before_s: Floats, after_s: Floats) -> float:
