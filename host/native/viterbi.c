@@ -95,9 +95,12 @@ static double length_cost(const fb_viterbi_model *model, double length, double i
 }
 
 static void extend(const fb_viterbi_model *model, const fb_viterbi_state *states, size_t from,
-                   double gap_s, const fb_viterbi_peak *peak, fb_viterbi_state *kept)
+                   const fb_viterbi_peak *earlier, const fb_viterbi_peak *peak,
+                   fb_viterbi_state *kept)
 {
+    const double gap_s = peak->time_s - earlier->time_s;
     fb_viterbi_state next = states[from];
+    next.period_s *= peak->period_s / earlier->period_s;
     const double scale_s = model->spread * next.period_s + model->error_s;
     next.score += peak->gain - length_cost(model, peak->length, gap_s / next.period_s);
     next.from = (ptrdiff_t)from;
@@ -167,7 +170,7 @@ size_t fb_viterbi_decode(const fb_viterbi_model *model, const fb_viterbi_peak *p
                     hopeless(model, kept, states[from].score + peaks[peak].gain)) {
                     break;
                 }
-                extend(model, states, from, gap_s, peaks + peak, kept);
+                extend(model, states, from, peaks + earlier, peaks + peak, kept);
             }
         }
         best = better(states, best, peak);

@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     double time_s;
     double gain;     /* of taking it for a beat */
-    double period_s; /* expected here. A run starts with it, and cannot slide to half of it */
+    double period_s; /* expected here. A run starts with it, changes with it, never halves it */
     double length;   /* of the template that matched, as a multiple of the usual one */
 } fb_viterbi_peak;
 

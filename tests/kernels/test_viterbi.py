@@ -53,6 +53,13 @@ def test_a_masked_beat_is_counted_and_a_long_silence_starts_a_new_run():
     assert decode(MODEL, peaks_at(PERIOD_S * beats))[1].tolist() == [0, 1, 1, 2, 1, 0, 1, 1]
 
 
+def test_the_period_changes_as_the_expected_one_does():
+    periods_s = PERIOD_S * 1.08 ** np.arange(14)
+    peaks = peaks_at(periods_s.cumsum(), gains=1.0)
+    peaks[:, 2] = periods_s
+    assert decode(MODEL, peaks)[1].tolist() == [0] + [1] * 13
+
+
 def test_a_premature_beat_is_kept_and_named():
     chosen, _, premature = decode(MODEL, peaks_at(PERIOD_S * np.array([0, 1, 2, 2.7, 4, 5, 6])))
     assert len(chosen) == 7
