@@ -86,7 +86,10 @@ def main() -> None:
         print_table(
             f"{name} from the simulator: the mean of {len(seeds)} seeds, and the worst",
             _HEADER,
-            (_row(case, _scores(case, find, seeds)) for case in ("labour", *CASES)),
+            (
+                _row(case, _scores(case, find, seeds))
+                for case in ("labour", "decelerations", *CASES)
+            ),
         )
     print_table(
         f"Three gates from the simulator: the mean of {len(_SEEDS)} seeds, and the worst",

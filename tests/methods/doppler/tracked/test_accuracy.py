@@ -47,6 +47,11 @@ def test_is_exact_on_the_simulator(case):
     assert_within(LIMITS[case], [score(*simulate(case, 300, seed=1))])
 
 
+@pytest.mark.parametrize("seed", [314, 321, 339])
+def test_a_steep_deceleration_is_followed_to_its_nadir(seed):
+    assert_within(LIMITS["decelerations"], [score(*simulate("decelerations", 300, seed))])
+
+
 def assert_silent_while_away(recording):
     analysis = analyze(recording)
     assert sum(valid_time_s(analysis.beats, *span_s) for span_s in AWAY_S) <= 1
