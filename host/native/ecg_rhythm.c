@@ -6,7 +6,9 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define SURVIVORS 5
 #define PREDICTIONS 2
@@ -70,6 +72,26 @@ typedef struct {
     double hopeless;
 } lattice;
 
+/* Unlike fmax and fmin, these need no call. */
+static double larger(double one, double other)
+{
+    return one > other ? one : other;
+}
+
+static double smaller(double one, double other)
+{
+    return one < other ? one : other;
+}
+
+/* Returns the logarithm or up to 0.07 more, from a double's exponent and mantissa. That is enough to
+ * rule out most paths, at a small part of the logarithm's cost. */
+static double log_bound(double value)
+{
+    int64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return ((double)bits * 0x1p-52 - 1023 + 0.09) * 0.693147180559945;
+}
+
 static double clip(double value, double low, double high)
 {
     return value < low ? low : value > high ? high : value;
@@ -83,8 +105,8 @@ static double student(double error, double scale)
 }
 
 /* Returns the probability density of the next interval, as one of this kind. */
-static double density_of(const fb_ecg_rhythm *rhythm, const path *from, fb_ecg_kind kind,
-                         double interval_s)
+static inline double density_of(const fb_ecg_rhythm *rhythm, const path *from, fb_ecg_kind kind,
+                                double interval_s)
 {
     /* After an unseen beat only an expected interval will do, though the errors have added up. */
     const double surprise = from->unseen == 0, widening = 1 + from->unseen;
@@ -116,7 +138,7 @@ static void expect(path *next)
 {
     const int early = next->kind == FB_ECG_PREMATURE;
     next->chance[FB_ECG_NEW_RATE] = NEW_RATE_CHANCE;
-    next->chance[FB_ECG_NORMAL] = early ? 0 : fmax(1 - next->premature - next->long_, RARE);
+    next->chance[FB_ECG_NORMAL] = early ? 0 : larger(1 - next->premature - next->long_, RARE);
     next->chance[FB_ECG_PREMATURE] = early ? COUPLET_CHANCE : next->premature;
     next->chance[FB_ECG_PAUSE] = early ? 1 - COUPLET_CHANCE : 0;
     /* Long intervals in a row are a new rate. */
@@ -129,7 +151,7 @@ static void learn_period(const fb_ecg_rhythm *rhythm, path *next, double interva
     const double mean_s = next->period_s + (interval_s - next->period_s) / (1 + next->unseen);
     for (int i = 0; i < PREDICTIONS; i++) {
         const double error = mean_s / next->periods_s[i] - 1;
-        const double size = clip(fabs(error), 0, OUTLIER * fmax(next->spreads[i], next->spread));
+        const double size = clip(fabs(error), 0, OUTLIER * larger(next->spreads[i], next->spread));
         next->periods_s[i] *= 1 + PERIOD_GAINS[i] * error;
         next->spreads[i] += LEARNING_GAIN * (size - next->spreads[i]);
     }
@@ -150,57 +172,53 @@ static void learn_length(const fb_ecg_rhythm *rhythm, path *next, double length)
     *last = length;
 }
 
-/* Returns the path after one more interval, with what that teaches. The caller scores it. */
-static path extended(const fb_ecg_rhythm *rhythm, const path *from, fb_ecg_kind kind, double time_s,
-                     bool seen)
+/* Gives the path after one more interval, with what that teaches. The caller scores it. */
+static void extend(const fb_ecg_rhythm *rhythm, const path *from, fb_ecg_kind kind, double time_s,
+                   bool seen, path *next)
 {
     const double interval_s = time_s - from->time_s;
-    path next = *from;
-    next.before = from;
-    next.time_s = time_s;
-    next.kind = kind;
+    *next = *from;
+    next->before = from;
+    next->time_s = time_s;
+    next->kind = kind;
     if (kind == FB_ECG_NEW_RATE) {
-        next.period_s = next.periods_s[0] = next.periods_s[1] = interval_s;
+        next->period_s = next->periods_s[0] = next->periods_s[1] = interval_s;
     } else if (seen && kind == FB_ECG_NORMAL) {
-        learn_period(rhythm, &next, interval_s);
+        learn_period(rhythm, next, interval_s);
     } else if (seen) {
-        learn_length(rhythm, &next, interval_s / from->period_s);
+        learn_length(rhythm, next, interval_s / from->period_s);
     }
     if (from->kind != FB_ECG_PREMATURE) {
         const double most = RARE + rhythm->most_irregular;
         const double most_long = RARE + LONG_SHARE * rhythm->most_irregular;
         const double least = RARE + rhythm->least_premature;
-        next.premature +=
-            LEARNING_GAIN * ((kind == FB_ECG_PREMATURE ? most : least) - next.premature);
-        next.long_ += LEARNING_GAIN * ((kind == FB_ECG_LONG ? most_long : RARE) - next.long_);
+        next->premature +=
+            LEARNING_GAIN * ((kind == FB_ECG_PREMATURE ? most : least) - next->premature);
+        next->long_ += LEARNING_GAIN * ((kind == FB_ECG_LONG ? most_long : RARE) - next->long_);
     }
-    expect(&next);
-    return next;
+    expect(next);
 }
 
-/* Keeps a path if it is among the best to its candidate, and the best of its origin and kind. */
-static void offer(const lattice *all, size_t at, const path *next)
+/* Makes room for a path if it is among the best to its candidate, and the best of its origin and
+ * kind. Returns where to put it, or NULL. Its score must be above the candidate's bar. */
+static path *admit(node *to, size_t origin, fb_ecg_kind kind, double score)
 {
-    node *to = &all->nodes[at];
     size_t slot = 0;
     while (slot < to->count &&
-           (to->survivors[slot].origin != next->origin || to->survivors[slot].kind != next->kind)) {
+           (to->survivors[slot].origin != origin || to->survivors[slot].kind != kind)) {
         slot++;
     }
     if (slot == SURVIVORS) {
         slot--;
     } else if (slot == to->count) {
         to->count++;
-    } else if (to->survivors[slot].score >= next->score) {
-        return;
+    } else if (to->survivors[slot].score >= score) {
+        return NULL;
     }
-    for (; slot > 0 && to->survivors[slot - 1].score < next->score; slot--) {
+    for (; slot > 0 && to->survivors[slot - 1].score < score; slot--) {
         to->survivors[slot] = to->survivors[slot - 1];
     }
-    to->survivors[slot] = *next;
-    if (to->count == SURVIVORS) {
-        all->bars[at] = to->survivors[SURVIVORS - 1].score - all->evidence[at];
-    }
+    return &to->survivors[slot];
 }
 
 /* Offers a path to every candidate that could end an interval of one kind. */
@@ -211,30 +229,40 @@ static void advance_by(const lattice *all, const path *from, size_t origin, fb_e
     if (kind != FB_ECG_NEW_RATE) {
         const double length = kind == FB_ECG_NORMAL ? 1 : from->last[kind];
         likeliest_s = from->period_s * (length > 0 ? length : (SHORTEST[kind] + LONGEST[kind]) / 2);
-        from_s = fmax(from_s, SHORTEST[kind] * from->period_s);
-        to_s = fmin(to_s, LONGEST[kind] * from->period_s);
+        from_s = larger(from_s, SHORTEST[kind] * from->period_s);
+        to_s = smaller(to_s, LONGEST[kind] * from->period_s);
     }
     const double most = density_of(rhythm, from, kind, likeliest_s) * PEAK_WIDTH_S;
-    const double ceiling = most > 0 ? from->score + log(most) + rhythm->credit : -HUGE_VAL;
+    const double ceiling = from->score + log_bound(most) + rhythm->credit;
     if (ceiling <= all->hopeless) {
         return;
     }
+    const double usual = credit_of(rhythm, from->period_s);
     for (size_t at = origin + 1; at < all->count && all->times_s[at] <= from->time_s + to_s; at++) {
         const double interval_s = all->times_s[at] - from->time_s;
         if (interval_s < from_s || ceiling <= all->bars[at]) {
             continue;
         }
-        const double rhythm_score = log(density_of(rhythm, from, kind, interval_s) * PEAK_WIDTH_S);
-        const double period_s = kind == FB_ECG_NEW_RATE ? interval_s : from->period_s;
-        const double score = from->score + rhythm_score + credit_of(rhythm, period_s);
-        if (score > all->bars[at] && score > all->hopeless) {
-            path next = extended(rhythm, from, kind, all->times_s[at], true);
-            next.score = score + all->evidence[at];
-            next.rhythm_score = rhythm_score;
-            next.candidate = (ptrdiff_t)at;
-            next.origin = origin;
-            next.unseen = 0;
-            offer(all, at, &next);
+        const double chance = density_of(rhythm, from, kind, interval_s) * PEAK_WIDTH_S;
+        const double credit = kind == FB_ECG_NEW_RATE ? credit_of(rhythm, interval_s) : usual;
+        const double bar = larger(all->bars[at], all->hopeless);
+        if (from->score + log_bound(chance) + credit <= bar) {
+            continue;
+        }
+        const double rhythm_score = log(chance), score = from->score + rhythm_score + credit;
+        node *to = &all->nodes[at];
+        path *next = score > bar ? admit(to, origin, kind, score + all->evidence[at]) : NULL;
+        if (next == NULL) {
+            continue;
+        }
+        extend(rhythm, from, kind, all->times_s[at], true, next);
+        next->score = score + all->evidence[at];
+        next->rhythm_score = rhythm_score;
+        next->candidate = (ptrdiff_t)at;
+        next->origin = origin;
+        next->unseen = 0;
+        if (to->count == SURVIVORS) {
+            all->bars[at] = to->survivors[SURVIVORS - 1].score - all->evidence[at];
         }
     }
 }
@@ -248,8 +276,8 @@ static void advance(const lattice *all, const path *from, size_t origin)
     }
 }
 
-/* Returns the path after an unseen beat at the time at which it most expects one. */
-static path assumed(const fb_ecg_rhythm *rhythm, const path *from)
+/* Gives the path after an unseen beat at the time at which it most expects one. */
+static void assume(const fb_ecg_rhythm *rhythm, const path *from, path *next)
 {
     fb_ecg_kind kind = FB_ECG_NORMAL;
     if (from->kind == FB_ECG_PREMATURE) {
@@ -258,12 +286,11 @@ static path assumed(const fb_ecg_rhythm *rhythm, const path *from)
         kind = FB_ECG_PREMATURE; /* Bigeminy, or trigeminy with its normal beat behind it. */
     }
     const double length = from->last[kind] > 0 ? from->last[kind] : 1;
-    path next = extended(rhythm, from, kind, from->time_s + length * from->period_s, false);
-    next.rhythm_score = log(from->chance[kind]);
-    next.score += next.rhythm_score;
-    next.candidate = -1;
-    next.unseen++;
-    return next;
+    extend(rhythm, from, kind, from->time_s + length * from->period_s, false, next);
+    next->rhythm_score = log(from->chance[kind]);
+    next->score += next->rhythm_score;
+    next->candidate = -1;
+    next->unseen++;
 }
 
 static path started(const lattice *all, size_t at, const path *before)
@@ -303,7 +330,7 @@ static const path *search(lattice *all, const double *unseen, size_t cells, doub
             advance(all, from, at);
             for (path *next = here->unseen[i];
                  from->unseen < MOST_UNSEEN && from->kind != FB_ECG_NEW_RATE; from = next++) {
-                *next = assumed(rhythm, from);
+                assume(rhythm, from, next);
                 next->score += unseen[(size_t)clip(next->time_s / cell_s, 0, (double)cells - 1)];
                 if (next->score <= all->hopeless + BEAM) {
                     break;

@@ -1,7 +1,10 @@
 #include "ecg_signal.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <string.h>
+
+#include "wide.h"
 
 /* Sums that fb_ecg_correlate keeps in vector registers at once. */
 #define BLOCK 32
@@ -31,14 +34,29 @@ static void add_overlap(float *restrict to, ptrdiff_t to_start, size_t to_length
     }
 }
 
+static void interpolate(const float *restrict in, const float *restrict weights,
+                        float *restrict out, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        out[i] = weights[0] * in[i] + weights[1] * in[i + 1] + weights[2] * in[i + 2] +
+                 weights[3] * in[i + 3];
+    }
+}
+
+FB_WIDE
 void fb_ecg_cut(const float *in, size_t leads, size_t length, const double *starts, size_t cuts,
                 float *out, size_t count)
 {
-    memset(out, 0, cuts * leads * count * sizeof *out);
     for (size_t cut = 0; cut < cuts; cut++) {
         float weights[4];
         const ptrdiff_t first = cubic(starts[cut], weights);
+        const bool inside = first >= 0 && (size_t)first + count + 3 <= length;
         for (size_t lead = 0; lead < leads; lead++, out += count) {
+            if (inside) {
+                interpolate(in + lead * length + first, weights, out, count);
+                continue;
+            }
+            memset(out, 0, count * sizeof *out);
             for (ptrdiff_t node = 0; node < 4; node++) {
                 add_overlap(out, 0, count, in + lead * length, first + node, length, weights[node]);
             }
@@ -46,6 +64,7 @@ void fb_ecg_cut(const float *in, size_t leads, size_t length, const double *star
     }
 }
 
+FB_WIDE
 void fb_ecg_add(const float *pieces, size_t cuts, size_t count, const double *starts, float *out,
                 size_t leads, size_t length)
 {
@@ -61,6 +80,7 @@ void fb_ecg_add(const float *pieces, size_t cuts, size_t count, const double *st
     }
 }
 
+FB_WIDE
 void fb_ecg_products(const float *in, size_t leads, size_t cells, size_t cell, double *out)
 {
     const double share = 1 / (double)cell;
@@ -79,6 +99,7 @@ void fb_ecg_products(const float *in, size_t leads, size_t cells, size_t cell, d
     }
 }
 
+FB_WIDE
 void fb_ecg_moving_mean(const double *in, size_t length, size_t columns, size_t reach, double *out)
 {
     if (length == 0) {
@@ -154,6 +175,7 @@ static inline void weigh(const float *restrict in, const double *covariance, siz
     }
 }
 
+FB_WIDE
 void fb_ecg_weigh(const float *in, const double *covariance, size_t leads, size_t cells,
                   size_t cell, float *precision, float *out)
 {
@@ -181,6 +203,7 @@ static inline void correlate(const float *in, size_t leads, size_t stride, const
     memcpy(out, sums, count * sizeof *out);
 }
 
+FB_WIDE
 void fb_ecg_correlate(const float *in, size_t leads, size_t length, const float *templates,
                       size_t taps, const size_t *stops, size_t count, float *out)
 {

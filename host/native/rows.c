@@ -1,13 +1,6 @@
 #include "rows.h"
 
-#include <limits.h> /* defines __GLIBC__ where it applies */
-
-/* With glibc, the loader can pick an AVX2 copy of a function. Both give the same bits. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(FB_PLAIN_C)
-#define WIDE __attribute__((target_clones("avx2", "default")))
-#else
-#define WIDE
-#endif
+#include "wide.h"
 
 /* So many sums stay in the processor's registers. */
 #define LANES 32
@@ -47,7 +40,7 @@ static inline void cut_inside(const float *in, size_t rows, size_t length, doubl
     }
 }
 
-WIDE
+FB_WIDE
 void fb_rows_cut(const float *in, size_t rows, size_t length, const double *starts, size_t cuts,
                  float *out, size_t count)
 {
@@ -75,7 +68,7 @@ static inline void match_lanes(const float *in, size_t rows, size_t length, cons
     }
 }
 
-WIDE
+FB_WIDE
 void fb_rows_match(const float *in, size_t rows, size_t length, const float *templates,
                    size_t width, const size_t *stops, size_t count, float *out)
 {
@@ -119,7 +112,7 @@ static inline void add_row(float *restrict total, const float *row, size_t lengt
     }
 }
 
-WIDE
+FB_WIDE
 void fb_rows_others(const float *in, size_t rows, size_t length, const size_t *sources,
                     size_t count, size_t reach, float *restrict total, float *restrict out)
 {
@@ -142,7 +135,7 @@ void fb_rows_others(const float *in, size_t rows, size_t length, const size_t *s
     }
 }
 
-WIDE
+FB_WIDE
 void fb_rows_probe(const float *signal, const float *base, size_t rows, size_t length,
                    size_t shifts, size_t reach, float shared, float least, float *restrict spare,
                    float *restrict probe)
@@ -175,7 +168,7 @@ void fb_rows_probe(const float *signal, const float *base, size_t rows, size_t l
     }
 }
 
-WIDE
+FB_WIDE
 void fb_rows_slide(const float *signal, const float *base, const float *probe, size_t rows,
                    size_t length, size_t shifts, size_t piece, float *restrict out)
 {

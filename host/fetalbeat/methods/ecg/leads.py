@@ -85,10 +85,10 @@ def band_pass(leads: Leads, bands_hz: Sequence[Band], rate_hz: float = BAND_RATE
     """Return (bands, leads, samples) at `rate_hz`, which is `RATE_HZ` or half of it."""
     step, length = round(RATE_HZ / rate_hz), leads.samples.shape[1]
     size = transform_size(length + count(0.5))
-    spectrum = np.fft.rfft(leads.samples, size)[:, : size // step // 2 + 1]
+    spectrum = transform(leads.samples, size)[:, : size // step // 2 + 1]
     hz = np.arange(spectrum.shape[1], dtype=np.float32) * (RATE_HZ / size)
-    gains = np.array([butterworth_gain(hz, band_hz) for band_hz in bands_hz])
-    bands = np.fft.irfft(spectrum * (gains[:, np.newaxis] / step), size // step)
+    gains = np.array([butterworth_gain(hz, band_hz) for band_hz in bands_hz]) * (size // step)
+    bands = np.fft.irfft(spectrum * gains[:, np.newaxis], size // step)
     return np.asarray(bands[..., : length // step] * leads.present[:, ::step], np.float32)
 
 
@@ -97,6 +97,14 @@ def butterworth_gain(hz: NDArray[Real], band_hz: Band) -> NDArray[Real]:
     low, high = band_hz
     detuning = (hz - low * high / np.maximum(hz, 1e-3)) / (high - low)
     return np.asarray(1 / (1 + (detuning**2) ** 2))
+
+
+def transform(signal: Floats32, size: int) -> NDArray[np.complex64]:
+    """Return the spectrum along the last axis, padded to a size and divided by it."""
+    # NumPy is three times slower if it pads, or if it has nothing to divide by.
+    padded = np.zeros((*signal.shape[:-1], size), np.float32)
+    padded[..., : signal.shape[-1]] = signal
+    return np.asarray(np.fft.rfft(padded, norm="forward"), np.complex64)
 
 
 def transform_size(least: int) -> int:
