@@ -83,8 +83,8 @@ static double smaller(double one, double other)
     return one < other ? one : other;
 }
 
-/* Returns the logarithm or up to 0.07 more, from a double's exponent and mantissa. That is enough to
- * rule out most paths, at a small part of the logarithm's cost. */
+/* Returns the logarithm or up to 0.07 more, from a double's exponent and mantissa. That is enough
+ * to rule out most paths, at a small part of the logarithm's cost. */
 static double log_bound(double value)
 {
     int64_t bits;

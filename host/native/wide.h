@@ -1,5 +1,5 @@
-/* With glibc, the loader can pick an AVX2 copy of a function that is marked FB_WIDE, and of all that
- * it calls. Both copies give the same bits. */
+/* With glibc, the loader can pick an AVX2 copy of a function that is marked FB_WIDE, and of all
+ * that it calls. Both copies give the same bits. */
 #ifndef FB_WIDE_H
 #define FB_WIDE_H
 

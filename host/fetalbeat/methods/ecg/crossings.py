@@ -19,6 +19,8 @@ _DISTINCT = 4.0
 # Else two series are swapped where that makes their periods this much smoother.
 _LEAST_GAIN_S = 0.035
 _MOST_SWAPS = 8
+# Further than this from the other series, one is alone, and may be following either twin.
+_ALONE_S = 2.0
 
 
 def untangled(rows: Floats32, ones_s: Floats, others_s: Floats) -> tuple[Floats, Floats]:
@@ -27,6 +29,8 @@ def untangled(rows: Floats32, ones_s: Floats, others_s: Floats) -> tuple[Floats,
     if moments_s is not None:
         for moment_s in moments_s:
             ones_s, others_s = _swapped(ones_s, others_s, moment_s)
+        ones_s, others_s = _handed_over(rows, ones_s, others_s)
+        others_s, ones_s = _handed_over(rows, others_s, ones_s)
         return ones_s, others_s
     for _ in range(_MOST_SWAPS):
         if (at_s := _crossing_by_rate(ones_s, others_s)) is None:
@@ -51,12 +55,7 @@ def _crossings_by_shape(rows: Floats32, ones_s: Floats, others_s: Floats) -> lis
         return None
     others_s = others_s[np.abs(ones_s[:, np.newaxis] - others_s).argmin(axis=1)]
     ones = _shapes(rows, ones_s)
-    # The two templates may mark different waves.
-    lags_s = np.arange(-SAME_BEAT_S, SAME_BEAT_S, 0.001)
-    likeness = [_shapes(rows, others_s[::3] + lag_s).mean(axis=0) for lag_s in lags_s] @ ones.mean(
-        0
-    )
-    differences = ones - _shapes(rows, others_s + lags_s[likeness.argmax()])
+    differences = ones - _shapes(rows, others_s + _lag_s(rows, others_s, ones.mean(axis=0)))
     smooth = moving_mean(differences, _SIDE)
     direction = np.linalg.svd(smooth[::_SIDE], full_matrices=False)[2][0]
     each, means = differences @ direction, smooth @ direction
@@ -70,6 +69,28 @@ def _crossings_by_shape(rows: Floats32, ones_s: Floats, others_s: Floats) -> lis
         before = first + np.argmax(np.cumsum(each[first:last]) * means[first])
         moments_s.append(float(ones_s[before : before + 2].mean()))
     return moments_s
+
+
+def _handed_over(rows: Floats32, ones_s: Floats, others_s: Floats) -> tuple[Floats, Floats]:
+    """Move to the other series each stretch in which this one is alone and has the other's shape."""
+    alone = distances_s(ones_s, others_s) > _ALONE_S
+    if not alone.any() or np.count_nonzero(~alone) < _SIDE:
+        return ones_s, others_s
+    shapes = _shapes(rows, ones_s)
+    own = shapes[~alone].mean(axis=0)
+    lag_s = _lag_s(rows, others_s, own)
+    other = _shapes(rows, others_s + lag_s).mean(axis=0)
+    leaning = moving_mean((shapes - (own + other) / 2) @ (other - own), _SIDE // 2)
+    moved = (distances_s(ones_s, others_s) > FETAL.rhythm.usual_to_s / 2) & (leaning > 0)
+    moved &= distances_s(ones_s, ones_s[alone]) < _ALONE_S
+    return ones_s[~moved], np.sort(np.append(others_s, ones_s[moved] - lag_s))
+
+
+def _lag_s(rows: Floats32, times_s: Floats, shape: Floats32) -> float:
+    """Return the shift that best aligns complexes with a shape, which may mark another wave."""
+    lags_s = np.arange(-SAME_BEAT_S, SAME_BEAT_S, 0.001)
+    likeness = [_shapes(rows, times_s[::3] + lag_s).mean(axis=0) @ shape for lag_s in lags_s]
+    return float(lags_s[np.argmax(likeness)])
 
 
 def _shapes(rows: Floats32, times_s: Floats) -> Floats32:
