@@ -38,7 +38,7 @@ static const double OUTLIER = 4;
 /* The credit is gone at this share beyond the usual periods. */
 static const double CREDIT_FADE = 0.25;
 /* The lengths that each kind of interval can have, in periods. */
-static const double SHORTEST[KINDS] = {0, 0, 0.8, 0.4, 0.9, 1.2};
+static const double SHORTEST[KINDS] = {0, 0, 0.8, 0.35, 0.9, 1.2};
 static const double LONGEST[KINDS] = {0, 0, 1.25, 0.87, 1.7, 2.3};
 
 typedef struct path {
@@ -284,6 +284,8 @@ static void assume(const fb_ecg_rhythm *rhythm, const path *from, path *next)
         kind = FB_ECG_PAUSE;
     } else if (from->premature > (from->kind == FB_ECG_PAUSE ? 0.6 : 0.3)) {
         kind = FB_ECG_PREMATURE; /* Bigeminy, or trigeminy with its normal beat behind it. */
+    } else if (from->before->kind == FB_ECG_LONG && from->long_ > 0.1) {
+        kind = FB_ECG_LONG; /* Bigeminy that is being read as a fast rhythm with pauses. */
     }
     const double length = from->last[kind] > 0 ? from->last[kind] : 1;
     extend(rhythm, from, kind, from->time_s + length * from->period_s, false, next);

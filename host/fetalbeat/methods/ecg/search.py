@@ -8,6 +8,7 @@ from fetalbeat.kernels.ecg_signal import moving_mean
 from fetalbeat.methods.ecg.heart import NO_HEART, Heart
 from fetalbeat.methods.ecg.leads import BAND_RATE_HZ, count
 from fetalbeat.methods.ecg.matching import Matcher
+from fetalbeat.methods.ecg.remnants import SAME_BEAT_S, distances_s
 from fetalbeat.methods.ecg.sources import unmix
 from fetalbeat.methods.ecg.verdict import Verdict, judge
 
@@ -18,6 +19,10 @@ _BAND_WEIGHTS = np.array([0, 0.8, 1, 0.5], np.float32)
 _MOST_SOURCES = 4
 # A source is scaled by its power within this time, so that bursts of noise are no peaks.
 _LEVEL_S = 0.4
+# The search ends when two guesses lead to a whole series with this share of the same beats. Half a
+# fast rate would leave more strays than this.
+_AGREED_SHARE = 0.95
+_FEW_STRAYS_PER_S = 0.3
 
 
 def search(matcher: Matcher, guesses: Iterable[Heart], *others: Heart) -> Verdict:
@@ -28,10 +33,18 @@ def search(matcher: Matcher, guesses: Iterable[Heart], *others: Heart) -> Verdic
         # A second round pays only if the first found something.
         if verdict.promise > best.promise / 2 and not verdict.fills(matcher.live_s):
             verdict = judge(matcher.refine(verdict.heart), *others)
+        confirmed = _agree(verdict, best) and best.covers(matcher.live_s)
         best = max(best, verdict, key=lambda each: each.promise)
-        if best.fills(matcher.live_s):
+        if confirmed or best.fills(matcher.live_s):
             break
     return best
+
+
+def _agree(one: Verdict, other: Verdict) -> bool:
+    """Say whether two series have the same beats, and pass over hardly any that look like them."""
+    shared = np.count_nonzero(distances_s(one.shown_s, other.shown_s) < SAME_BEAT_S)
+    most = max(len(one.shown_s), len(other.shown_s))
+    return bool(shared > _AGREED_SHARE * most and one.heart.strays_per_s < _FEW_STRAYS_PER_S)
 
 
 def fetal_guesses(matcher: Matcher) -> Iterator[Heart]:

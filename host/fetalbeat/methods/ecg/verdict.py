@@ -56,12 +56,15 @@ class Verdict(NamedTuple):
         """The times of the beats that were seen in those stretches."""
         return self.heart.times_s[self.shown & self.heart.seen]
 
-    def fills(self, seconds: float) -> bool:
-        """Say whether the heart is beyond doubt for nearly all of this much time."""
+    def covers(self, seconds: float) -> bool:
+        """Say whether the heart shows for nearly all of this much time."""
         followed = self.shown & self.heart.seen & (self.heart.intervals != Interval.NONE)
         shown_s = np.diff(self.heart.times_s)[followed[1:]].sum()
-        ample = self.total > _AMPLE_SUPPORT * np.count_nonzero(self.shown)
-        return bool(self.is_heart and ample and shown_s > _AMPLE_SHARE * (seconds - 1))
+        return bool(self.is_heart and shown_s > _AMPLE_SHARE * (seconds - 1))
+
+    def fills(self, seconds: float) -> bool:
+        """Say whether the heart covers this much time, and is beyond doubt."""
+        return self.total > _AMPLE_SUPPORT * int(self.shown.sum()) and self.covers(seconds)
 
 
 def judge(heart: Heart, *others: Heart) -> Verdict:
@@ -82,7 +85,10 @@ def judge(heart: Heart, *others: Heart) -> Verdict:
     support = support_against(spikes + remnants)
     shown, total = _best_stretches(support)
     if total > _LEAST_TOTAL:
-        shown, _ = _best_stretches(support_against(_LOOKALIKE_SHARE * spikes + remnants))
+        known = support_against(_LOOKALIKE_SHARE * spikes + remnants)
+        # A rhythm costs most while it is being learnt, so the heart starts with a lead.
+        known[0] = _SWITCH_COST
+        shown, _ = _best_stretches(known)
     return Verdict(heart, shown, total, _best_stretches(support + _BENEFIT)[1])
 
 
