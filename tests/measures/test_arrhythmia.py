@@ -60,6 +60,13 @@ def test_variability_dropped_beats_and_other_rates_are_not_premature(intervals_m
     assert premature_beats(amid_normal(intervals_ms)) == []
 
 
+def test_a_false_beat_does_not_hide_the_bigeminy_after_it_nor_is_a_long_block_bigeminy():
+    bigeminy_ms = [300, 600] * 30
+    beats = Beats.from_intervals([*bigeminy_ms, 300, 300, 300, *bigeminy_ms])
+    assert len(premature_beats(beats)) > 50
+    assert premature_beats(amid_normal([860, 430] * 30)) == []
+
+
 def test_invalid_rows_are_evidence_unless_an_end_was_not_seen():
     beats = amid_normal([300, 560])
     normal = ~irregular_rows(beats)

@@ -21,6 +21,9 @@ from fetalbeat.core.recording import Recording
 _EARLY_SHARE = 0.15
 # Two or three premature beats in a row are a couplet or a triplet. More are a run at another rate.
 _LONGEST_SALVO = 3
+# A false beat in a pause of bigeminy makes four like intervals. A run as brief as that stands for
+# the normal rhythm for only so many rows, or it would hide all the bigeminy after it.
+_BRIEF, _MEMORY = 4, 8
 # A pattern is named from its third premature beat in a row.
 _LEAST_REPEATS = 3
 _PATTERNS = {2: "bigeminy", 3: "trigeminy"}
@@ -73,7 +76,9 @@ def _find(beats: Beats) -> _Premature:
     for before, last in zip(changes[:-1][salvos], changes[1:][salvos], strict=True):
         short_ms, pause_ms = lengths_ms[before + 1 : last + 1], lengths_ms[last + 1]
         known = latest[before]
-        if not starts[known] and (not rows or known > rows[-1]):
+        lasted = known >= _BRIEF and steady[known - _BRIEF : known].all()
+        holds = lasted or before - known < _MEMORY
+        if not starts[known] and holds and (not rows or known > rows[-1]):
             normal_ms = min(lengths_ms[known], lengths_ms[before])
             if short_ms.max() > (1 - _EARLY_SHARE) * normal_ms:
                 continue  # a normal interval between two dropped beats

@@ -76,6 +76,12 @@ def test_bigeminy_whose_pause_is_twice_its_short_interval_has_no_valid_interval(
     assert analysis.median_bpm is None
 
 
+@pytest.mark.parametrize("seed", [7002, 7006])
+def test_bigeminy_is_counted_from_its_start_with_no_false_beat_in_its_pauses(seed):
+    scene = scenes.abdomen("bigeminy", seed)
+    assert_rhythm(run(scene.samples).beats, Beats.from_times(scene.fetal_s))
+
+
 def test_the_crests_of_a_tone_are_no_beats():
     tone = scenes.NO_FETUS["a tone"](np.random.default_rng(1001), 60, 1)
     assert run(tone, "direct-ecg").median_bpm is None
@@ -154,7 +160,7 @@ def test_a_lone_heart_like_a_fetuss_is_not_reported_as_the_mothers():
     assert warns(analysis, "--kind direct-ecg")
 
 
-@pytest.mark.parametrize(("seed", "leads"), [(0, 4), (0, 2), (5008, 4), (5011, 1)])
+@pytest.mark.parametrize(("seed", "leads"), [(0, 4), (0, 2), (5008, 4), (5011, 1), (7001, 4)])
 def test_one_twin_is_followed_throughout_with_a_warning(seed, leads):
     scene, twin_s = scenes.twins(seed, leads=leads)
     analysis = run(scene.samples)

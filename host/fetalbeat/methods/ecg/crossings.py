@@ -72,7 +72,7 @@ def _crossings_by_shape(rows: Floats32, ones_s: Floats, others_s: Floats) -> lis
 
 
 def _handed_over(rows: Floats32, ones_s: Floats, others_s: Floats) -> tuple[Floats, Floats]:
-    """Move to the other series each stretch in which this one is alone and has the other's shape."""
+    """Move to the other series each stretch in which this one is alone, with the other's shape."""
     alone = distances_s(ones_s, others_s) > _ALONE_S
     if not alone.any() or np.count_nonzero(~alone) < _SIDE:
         return ones_s, others_s
