@@ -104,7 +104,9 @@ def _joined(first: Section, second: Section) -> tuple[Section, ...]:
             return (
                 Section((first, second)[np.argmax(regular)].track, first.start_s, second.stop_s),
             )
-    if ectopic or offset_s(a.times_s, b.times_s) is not None:  # one heart, so there is no doubt
+    if ectopic:  # a template of two beats would explain them best, so the log-odds must do
+        low_s = high_s = (first.stop_s + second.start_s) / 2
+    elif offset_s(a.times_s, b.times_s) is not None:  # one heart, so there is no doubt
         low_s = high_s = float(times_s[lead.argmax()])
     return first._replace(stop_s=low_s + _OVERLAP_S), second._replace(start_s=high_s - _OVERLAP_S)
 
