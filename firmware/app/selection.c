@@ -87,13 +87,15 @@ bool fb_is_sure_twin(const fb_gate *gate)
 
 /* Two rhythms at once, out of step and both too fast for a mother, are twins. After a move both
  * gates repeat for a while too, but one has gone quiet. Once twins are sure, either may slow down,
- * and the second stays the second for as long as it is heard, even if the first is lost. */
+ * and the second stays the second for as long as it is heard, even if the first is lost and
+ * its gate hears only a trace of the second. */
 static void note_twin(fb_gate *gate, const fb_gate *held)
 {
     const bool both_fetal = is_too_fast_for_a_mother(gate) && is_too_fast_for_a_mother(held) &&
                             !fb_gone_quiet(&held->meter);
-    const bool may_be_twin = fb_is_sure_twin(gate) ? is_faint(gate) : both_fetal;
-    if (may_be_twin && !fb_in_step(&gate->meter, &held->meter)) {
+    const bool apart = !fb_in_step(&gate->meter, &held->meter);
+    const bool goes_on = is_faint(gate) && (apart || !is_clear(held));
+    if (fb_is_sure_twin(gate) ? goes_on : both_fetal && apart) {
         if (gate->twin_rounds < MOST_TWIN_ROUNDS) {
             gate->twin_rounds++;
         }
