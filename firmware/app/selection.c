@@ -85,14 +85,20 @@ bool fb_is_sure_twin(const fb_gate *gate)
     return gate->twin_rounds >= SURE_TWIN_ROUNDS;
 }
 
+static bool is_twin(const fb_gate *gate)
+{
+    return gate->twin_rounds >= TWIN_ROUNDS;
+}
+
 /* Two rhythms at once, out of step and both too fast for a mother, are twins. After a move both
- * gates repeat for a while too, but one has gone quiet. Once twins are sure, either may slow down,
- * and the second stays the second for as long as it is heard, even if the first is lost and
- * its gate hears only a trace of the second. */
+ * gates repeat for a while too, but one has gone quiet. From then on the first may slow down. Once
+ * twins are sure, so may the second, and it stays the second for as long as it is heard, even if
+ * the first is lost and its gate hears only a trace of the second. */
 static void note_twin(fb_gate *gate, const fb_gate *held)
 {
-    const bool both_fetal = is_too_fast_for_a_mother(gate) && is_too_fast_for_a_mother(held) &&
-                            !fb_gone_quiet(&held->meter);
+    const bool first_heard = is_twin(gate) ? is_faint(held) : is_too_fast_for_a_mother(held);
+    const bool both_fetal =
+        is_too_fast_for_a_mother(gate) && first_heard && !fb_gone_quiet(&held->meter);
     const bool apart = !fb_in_step(&gate->meter, &held->meter);
     const bool goes_on = is_faint(gate) && (apart || !is_clear(held));
     if (fb_is_sure_twin(gate) ? goes_on : both_fetal && apart) {
@@ -102,11 +108,6 @@ static void note_twin(fb_gate *gate, const fb_gate *held)
     } else if (gate->twin_rounds > 0) {
         gate->twin_rounds--;
     }
-}
-
-static bool is_twin(const fb_gate *gate)
-{
-    return gate->twin_rounds >= TWIN_ROUNDS;
 }
 
 static bool leads(const fb_gate *gate, const fb_gate *held)

@@ -75,6 +75,15 @@ def test_the_other_twin_does_not_take_over_when_the_first_is_gone(seed):
     assert {status.gate for status in found} == {1}
 
 
+@pytest.mark.parametrize(
+    ("name", "seed", "seconds"),
+    [("twins, one with decelerations", 226, 40), ("twins, one away for a minute", 208, 90)],
+    ids=["the first slows before twins are sure", "the first's gate hears a trace of the second"],
+)
+def test_the_second_twin_is_not_forgotten(name, seed, seconds):
+    assert run(CASES[name], seed, seconds).needless_switches == 0
+
+
 def test_a_heart_that_is_slow_from_the_start_is_found():
     scene = Scene(bpm=70, stays=(Stay(2),), snr_db=9)
     assert statuses(converter_inputs(Simulation(scene)), 6)[-1].gate == 2
