@@ -8,6 +8,7 @@ import pytest
 from rich.console import Console
 
 from fetalbeat.core.events import Event
+from fetalbeat.core.recording import Mark
 from fetalbeat.device.interface import Gate, Indicators, Level
 from fetalbeat.live.analysis.snapshot import Snapshot
 from fetalbeat.live.dashboard import plain_line, screen
@@ -50,6 +51,12 @@ def test_a_rate_ages_by_the_slower_of_the_signals_time_and_the_walls():
 def test_a_silent_link_blanks_the_rate():
     shown = view(is_linked=False, indicators=Indicators(level=Level()))
     assert plain_line(shown) == "1:02:03  --- bpm  quality --  level --  link lost  Link lost"
+
+
+def test_the_warning_of_twins_outlasts_the_link():
+    snapshot = replace(SNAPSHOT, marks=(Mark(15, "Second heart in gate 3"),))
+    (warning,) = view(snapshot, is_linked=False, indicators=Indicators()).warnings
+    assert "twins" in warning
 
 
 def test_a_sound_inputs_level_and_clipping_are_shown():

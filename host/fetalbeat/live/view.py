@@ -8,7 +8,7 @@ from typing import Literal
 from fetalbeat.device.interface import Gate, Level
 from fetalbeat.live.acquisition import Acquisition
 from fetalbeat.live.analysis.snapshot import Snapshot
-from fetalbeat.measures.cautions import SLOW_BPM
+from fetalbeat.measures.cautions import SLOW_BPM, marked_cautions
 
 # Long enough to be read.
 _SHOW_LOSS_S = 5.0
@@ -79,7 +79,7 @@ def view_of(snapshot: Snapshot, acquisition: Acquisition, signal_s: float) -> Vi
         },
         gates=indicators.gates,
         level=indicators.level,
-        warnings=(*snapshot.warnings, *indicators.warnings),
+        warnings=(*snapshot.warnings, *marked_cautions(snapshot.marks), *indicators.warnings),
         link="lost" if not linked else "losing samples" if lossy else "good",
         damaged_frames=acquisition.damaged_frames,
         fresh_s=0.0 if bpm is None else snapshot.stale_s - now_s,
