@@ -7,6 +7,7 @@ from benchmarks.accuracy import (
     doppler_sounds,
     ecg,
     false_signals,
+    live,
     papers,
     splices,
     trace_events,
@@ -24,5 +25,6 @@ for benchmark in (
     false_signals,
     papers,
     depth,
+    live,
 ):
     benchmark.main()

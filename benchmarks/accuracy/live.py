@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from benchmarks.scores import DopplerScore, doppler_score
+from benchmarks.accuracy.doppler_rhythms import RhythmScore, rhythm_score, twin_score
 from benchmarks.tables import print_table
 from fetalbeat.core.beats import Beats
 from fetalbeat.device.catalogue import find_device
@@ -12,13 +12,13 @@ from fetalbeat.device.interface import Options
 from fetalbeat.live.session import Session
 from fetalbeat.synth import Simulation
 
-SCENES = ("labour", "moving")
-SEEDS = range(100, 112)
+SCENES = ("labour", "moving", "twins")
+SEEDS = range(400, 412)
 SECONDS = 300
 
 
-def score(scene: str, seed: int, seconds: float) -> DopplerScore:
-    """Monitor one seed of a scene, and score the valid intervals that were shown."""
+def score(scene: str, seed: int, seconds: float) -> tuple[RhythmScore, bool]:
+    """Monitor one seed of a scene. Score the intervals shown, and say if it warned of twins."""
     device = find_device("board", Options(port=f"sim://?scene={scene}&seed={seed}&speed=max"))
     with Session(device, seconds=seconds) as session:
         while session.is_running:
@@ -26,21 +26,25 @@ def score(scene: str, seed: int, seconds: float) -> DopplerScore:
     starts_s, stops_s = session.snapshot.intervals_s.T
     ones = np.ones(len(starts_s))
     shown = Beats(starts_s, 1000 * (stops_s - starts_s), ones, ones > 0)
-    truth = Beats.from_times(Simulation(scene, seed).beat_times_s(seconds))
-    return doppler_score(shown, truth, seconds)
+    warned = any("twins" in warning for warning in session.analyser.totals.warnings)
+    simulation = Simulation(scene, seed)
+    if simulation.scene.twin_bpm is not None:
+        return twin_score(shown, simulation, seconds), warned
+    return rhythm_score(shown, Beats.from_times(simulation.beat_times_s(seconds))), warned
 
 
 def main() -> None:
     print_table(
-        f"Live, on the chosen gate ({len(SEEDS)} modelled runs of {SECONDS} s a scene)",
-        ["scene", "error, ms", "loss, %", "worst run's loss, %"],
+        f"Live, on the chosen gate: the mean of {len(SEEDS)} runs of {SECONDS} s, and the worst",
+        ["scene", "error, ms", "wrong, %", "lost, %", "runs that warned of twins"],
         map(_row, SCENES),
     )
 
 
 def _row(scene: str) -> list[object]:
-    errors_ms, losses_pct, _ = np.array([score(scene, seed, SECONDS) for seed in SEEDS], float).T
-    return [scene, errors_ms.mean(), losses_pct.mean(), losses_pct.max()]
+    scores, warned = zip(*(score(scene, seed, SECONDS) for seed in SEEDS), strict=True)
+    columns = np.array(scores).T[:3]
+    return [scene, *(f"{each.mean():.2f} ({each.max():.2f})" for each in columns), sum(warned)]
 
 
 if __name__ == "__main__":

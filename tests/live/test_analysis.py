@@ -12,6 +12,7 @@ from fetalbeat.live.analysis.doppler import DopplerAnalyser
 from fetalbeat.live.analysis.snapshot import Snapshot
 from fetalbeat.live.timeline import PIECE_S, Piece
 from fetalbeat.measures.premature import irregular_rows, premature_beats
+from fetalbeat.measures.tachyarrhythmia import tachyarrhythmias
 from fetalbeat.synth import SCENES, Stay, simulate
 
 
@@ -79,6 +80,23 @@ def test_each_beat_shows_within_3_s():
         assert np.all(snapshot.time_s - snapshot.intervals_s[known:, 0] <= 3)
         known = len(snapshot.intervals_s)
     assert known > 80
+
+
+def test_bigeminy_in_the_sound_is_counted_and_is_irregular_and_not_lost():
+    recording, truth = simulate("bigeminy", 60, seed=1)
+    shown, totals = analysed(recording.samples())
+    assert len(premature_beats(truth)) > 20
+    assert totals.events["premature"] == pytest.approx(len(premature_beats(truth)), rel=0.1)
+    assert np.mean([is_heard(each) for each in shown[10:]]) > 0.95
+
+
+def test_a_tachyarrhythmia_in_the_sound_is_shown_at_its_rate():
+    recording, truth = simulate("svt", 60, seed=1)
+    shown, _ = analysed(recording.samples())
+    (found,), (true,) = shown[-1].tachyarrhythmias, tachyarrhythmias(truth)
+    assert found.size == pytest.approx(true.size, abs=2)
+    # A stream takes some seconds to find the new rate, and cannot go back for them.
+    assert found.stop_s - found.start_s > 0.75 * (true.stop_s - true.start_s)
 
 
 @pytest.mark.parametrize("bpm", [40, 300])

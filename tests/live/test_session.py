@@ -17,7 +17,7 @@ from fetalbeat.formats.edf.recorder import Recorder
 from fetalbeat.kernels.protocol import Fault
 from fetalbeat.live.analysis.doppler import DopplerAnalyser
 from fetalbeat.live.session import Session
-from fetalbeat.synth import Simulation
+from fetalbeat.synth import Scene, Simulation
 from sim.unicorn_board import UnicornBoard
 from tests.device.edf_readers import read_everywhere
 from tests.device.plug import wait_until
@@ -59,6 +59,18 @@ def test_a_twin_that_only_the_board_hears_is_warned_of_live_and_in_the_recording
     shown = session.view(session.snapshot).warnings
     for warnings in (shown, session.analyser.totals.warnings, analysis.warnings):
         assert any("twins" in warning for warning in warnings)
+
+
+def test_the_same_twin_is_followed_after_a_lost_link(tmp_path):
+    def return_with_the_other_clearer(rig):
+        rig.unplugged = False
+        rig.reset_board(converter_inputs(Simulation(Scene(bpm=None, twin_bpm=155), 1)))
+
+    rig = Rig("twins", {20: Rig.unplug, 22: return_with_the_other_clearer})
+    session = run(rig.connect, 32, tmp_path / "a.edf")
+    chosen = edfio.read_edf(session.record).get_signal("Chosen gate").data
+    assert set(chosen[500:]) == {0, 2}  # 0 in the gap
+    assert any("gate 2 is now fixed" in notice for notice in session.notices)
 
 
 @pytest.mark.parametrize(
@@ -215,6 +227,7 @@ def test_the_real_image_is_recorded_through_a_reset(tmp_path, tmp_path_factory):
 
 
 def test_a_heart_that_changes_gate_every_20_s_is_seldom_lost():
-    error_ms, loss_pct, _ = score("moving", 0, 90)
-    assert loss_pct <= 10
-    assert error_ms < 2
+    shown, warned_of_twins = score("moving", 0, 90)
+    assert shown.lost_pct <= 10
+    assert shown.error_ms < 2
+    assert not warned_of_twins
