@@ -4,6 +4,7 @@ The observations are the peaks of the match. The states and transitions, with pr
 beats, are those of `_TRANSITIONS`, and the decoder is host/native/viterbi.c.
 """
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -137,10 +138,12 @@ def best_path(
     typical: Floats,
     periods_s: Floats,
     spread: float,
+    beats_per_premature: float = 1,
 ) -> Path:
     """Decode the beats, given a typical beat's match and the period at some times.
 
     `matches` are by the length of their template. One must have the usual length, 1.
+    `beats_per_premature` raises the cost of a premature beat where they are known to be rare.
     """
     least = _PEAK_RANGE[0] * float(typical.min())
     tables = []
@@ -161,6 +164,7 @@ def best_path(
     peaks[:, 1] = np.maximum(gains, 1 - _TRANSITIONS["missed"])
     peaks[:, 2] = np.interp(peaks[:, 0], times_s, periods_s)
     model = _TRANSITIONS | {"spread": min(max(spread, _SPREADS[0]), _SPREADS[1])}
+    model["premature"] = max(model["premature"], math.log(beats_per_premature))
     chosen, intervals, premature = decode(model, peaks)
     if len(chosen) == 0:
         return Path(usual[:0], usual[:0], premature, premature, premature)

@@ -77,7 +77,8 @@ def found_again(contrast: Strip, path: Path, clear: Flags, width: int) -> tuple[
             matches[length] = Match(np.where(calm_frames, usual, values), matched.start_s)
     typical = np.maximum(local_mean(matched.at(clear_s), _TYPICAL_REACH), LEAST_TYPICAL)
     typical = np.interp(path.times_s, clear_s, typical)
-    path = best_path(matches, path.times_s, typical, periods_s(path), path.spread)
+    rarity = len(path.times_s) / (path.ectopic.sum() + 1)
+    path = best_path(matches, path.times_s, typical, periods_s(path), path.spread, rarity)
     if len(path.times_s) < 2:
         return path, path.found[:0]
     middles_s = path.times_s[:-1, np.newaxis] + np.diff(path.times_s)[:, np.newaxis] * _MIDDLE
