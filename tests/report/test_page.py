@@ -60,7 +60,7 @@ def test_the_summary_and_warnings_come_first(page):
         f"{analysis.median_bpm:.1f} bpm",
         f"Signal loss {analysis.loss_pct:.1f} %",
         f"Dawes-Redman STV {analysis.indices['DAWES_REDMAN_STV']:.2f} ms",
-        "Accelerations 1 Decelerations 1 Maternal rate 80 bpm",
+        "Accelerations 1 Decelerations 1 Contractions 5 Maternal rate 80 bpm",
         "Mind this.",
         "longest signal loss",
         "Poincaré",
