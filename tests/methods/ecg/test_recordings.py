@@ -73,7 +73,12 @@ def test_each_single_lead_of_a_labour_gives_the_beats_and_their_stv_or_a_warning
 
 @pytest.mark.parametrize(
     ("record", "rhythm", "seed"),
-    [("a16", "premature beats", 6), ("a27", "block", 5020), ("a36", "bigeminy", 5028)],
+    [
+        ("a16", "premature beats", 6),
+        ("a27", "block", 5020),
+        ("a34", "bigeminy", 9026),
+        ("a36", "bigeminy", 5028),
+    ],
 )
 def test_a_faint_fetus_with_an_arrhythmia_has_no_wrong_interval(data, record, rhythm, seed):
     path = data / "cinc2013" / f"{record}.hea"

@@ -7,7 +7,7 @@ from fetalbeat.core.beats import FASTEST_MS, SLOWEST_MS, Beats
 from fetalbeat.kernels.ecg_rhythm import Interval
 from fetalbeat.kernels.ecg_signal import moving_mean
 from fetalbeat.measures.premature import irregular_rows
-from fetalbeat.methods.ecg.leads import Leads, at
+from fetalbeat.methods.ecg.leads import Leads, at, quantile
 from fetalbeat.methods.ecg.verdict import Verdict
 
 # With this much promise, a series is probably a faint heart: it is reported, but not as valid.
@@ -19,6 +19,9 @@ _ALIKE_SHARE = 0.12
 # Trigeminy makes two intervals in three irregular. Where more than this share are, of so many to
 # each side, one that looks normal more likely has a false or a missed beat beside it.
 _BIGEMINY_SHARE, _NEARBY = 0.78, 13
+# Where this share of a window is irregular, and the pauses are twice the short intervals, a steady
+# run of short ones is more likely made by false beats in the pauses.
+_FREQUENT_SHARE = 0.4
 # Quality is 1 from this evidence on.
 _CLEAR = 9.0
 
@@ -56,10 +59,19 @@ def intervals_of(verdict: Verdict, leads: Leads) -> Beats:
     contradicted = (before & ~alike[:-1]) | (after & ~alike[1:])
     normal &= (before & after) | ((alike[:-1] | alike[1:]) & ~contradicted)
     irregular = irregular_rows(beats)
-    in_bigeminy = moving_mean(irregular, _NEARBY) > _BIGEMINY_SHARE * moving_mean(trusted, _NEARBY)
-    valid = trusted & normal & ~irregular & ~in_bigeminy
+    valid = trusted & normal & ~irregular & ~_in_bigeminy(lengths_ms, trusted, irregular)
     valid &= (lengths_ms >= FASTEST_MS) & (lengths_ms <= SLOWEST_MS)
     return Beats(beats.time_s, lengths_ms, quality, valid)[measured(heart.times_s, leads)]
+
+
+def _in_bigeminy(lengths_ms: Floats, trusted: Flags, irregular: Flags) -> Flags:
+    """Flag the intervals that bigeminy, with a false or a missed beat, explains best."""
+    flags = moving_mean(irregular, _NEARBY) > _BIGEMINY_SHARE * moving_mean(trusted, _NEARBY)
+    if irregular.sum() > _FREQUENT_SHARE * trusted.sum():
+        short_ms, pause_ms = (quantile(lengths_ms[irregular], share) for share in (0.25, 0.75))
+        if abs(pause_ms / 2 - short_ms) < 2 * _ALIKE_SHARE * short_ms:
+            flags |= np.abs(lengths_ms - short_ms) < 2 * _ALIKE_SHARE * short_ms
+    return flags
 
 
 def measured(times_s: Floats, leads: Leads) -> Flags:
