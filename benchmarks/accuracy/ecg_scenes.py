@@ -21,7 +21,7 @@ from tests.methods.ecg.transplant import Transplant
 WRONG_MS = 20.0
 
 # No test uses these, and no constant was chosen on them.
-_SEEDS = range(9000, 9010)
+_SEEDS = range(21000, 21010)
 _COLUMNS = ("F1 %", "lowest", "valid", "wrong", "loss %", "premature", "counted", "within 3")
 
 

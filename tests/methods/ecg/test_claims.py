@@ -57,7 +57,7 @@ def test_premature_beats_of_another_shape_are_found(nth, kind, leads):
     assert_rhythm(run(scene.samples, kind).beats, Beats.from_times(scene.fetal_s))
 
 
-@pytest.mark.parametrize(("seed", "nth"), [(1000, 2), (1005, 2), (1008, 3)])
+@pytest.mark.parametrize(("seed", "nth"), [(1000, 2), (1005, 2), (1008, 3), (12017, 2)])
 def test_broad_premature_beats_never_leave_a_valid_half_rate(seed, nth):
     scene = scenes.ventricular(seed, nth)
     beats, truth = run(scene.samples).beats, Beats.from_times(scene.fetal_s)

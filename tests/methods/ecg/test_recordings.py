@@ -76,6 +76,7 @@ def test_each_single_lead_of_a_labour_gives_the_beats_and_their_stv_or_a_warning
     [
         ("a16", "premature beats", 6),
         ("a27", "block", 5020),
+        ("a29", "bigeminy", 12022),
         ("a34", "bigeminy", 9026),
         ("a36", "bigeminy", 5028),
     ],

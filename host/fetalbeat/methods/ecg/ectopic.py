@@ -37,10 +37,19 @@ _CLEAR_HEIGHT = 8.0
 def with_premature_beats(matcher: Matcher, verdict: Verdict, *others: Heart) -> Verdict:
     """Return the series with the premature beats that a search for a normal rhythm misses."""
     profile = matcher.profile
+    if not verdict.fills(matcher.live_s):
+        # A faint bigeminy may never repay its first premature beats, unless they are expected.
+        heart = matcher.refine(verdict.heart, profile=_expecting(profile, _MOST_EXPECTED))
+        if heart.premature_share > _MOST_EXPECTED:
+            verdict = max(verdict, judge(heart, *others), key=lambda each: each.promise)
     if verdict.is_heart and (share := min(verdict.heart.premature_share, _MOST_EXPECTED)):
-        profile = replace(profile, rhythm=profile.rhythm._replace(least_premature=share))
+        profile = _expecting(profile, share)
         verdict = judge(matcher.refine(verdict.heart, profile=profile), *others)
     return _with_second_template(matcher, profile, verdict, *others)
+
+
+def _expecting(profile: Profile, share: float) -> Profile:
+    return replace(profile, rhythm=profile.rhythm._replace(least_premature=share))
 
 
 def _with_second_template(

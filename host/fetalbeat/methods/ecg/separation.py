@@ -51,7 +51,10 @@ def _detect(window: Window, continuity: Continuity) -> Detection:
     guesses = chain([Heart.guessed(continuity.recent_s(window))], fetal_guesses(matcher))
     hearts = find_twins(matcher, rest, search(matcher, guesses, hers), hers)
     if hearts[0].is_heart and not mother.differs_from(all_rest, hearts[0]):
-        return Detection(replace(NO_BEATS, warnings=(_UNTOLD,)))
+        # Until its ventricular beats are found, a fetus in bigeminy has an adult's rate.
+        whole = with_premature_beats(matcher, hearts[0], hers)
+        if not mother.differs_from(all_rest, whole):
+            return Detection(replace(NO_BEATS, warnings=(_UNTOLD,)))
     fetus = continuity.choose(window, all_rest, hearts)
     for twin in (each.heart for each in hearts if each is not fetus):
         leads = leads.minus(fetal_complexes(rest, twin.seen_s))
