@@ -79,6 +79,15 @@ def test_no_method_reports_beats_while_the_heart_is_away_or_samples_are_missing(
     assert beats.valid[starts_s > 24].any()
 
 
+@pytest.mark.parametrize("method", ["kupka-d2", "classic"])
+def test_a_published_method_reports_nothing_from_a_band_in_which_the_heart_is_not_heard(method):
+    recording, _ = simulate("walls", 40, seed=5)
+    analysis = analyze(recording, method=method)
+    assert analysis.median_bpm is None
+    assert any("only within band_hz" in warning for warning in analysis.warnings)
+    assert analyze(recording, method=method, parameters={"band_hz": (100, 300)}).loss_pct < 20
+
+
 def test_a_published_method_that_follows_the_mother_gets_a_warning():
     recording, _ = simulate(replace(SCENES["maternal"], maternal_db=8), 30)
     assert any("followed the mother" in w for w in analyze(recording, method="classic").warnings)
