@@ -6,7 +6,7 @@ from importlib import import_module
 from benchmarks.speed.figures import print_figures
 
 # Each is a module here with a function `measure`.
-PARTS = ("doppler", "published", "growth", "ecg", "report", "start", "kernels", "cortex_m4")
+PARTS = ("doppler", "ecg", "growth", "published", "report", "start", "kernels", "cortex_m4")
 
 
 def main(parts: list[str]) -> None:

@@ -17,4 +17,4 @@ def measure() -> Iterator[Figure]:
         [lambda: cost_of_analyze(trace, report=True).cpu_s, lambda: cost_of_analyze(trace).cpu_s],
         _REPEATS,
     )
-    yield Figure("The report's share of the run, an hour's trace", "s", whole_s - bare_s, whole_s)
+    yield Figure("What the report adds to an hour's trace", "s", whole_s - bare_s, bare_s)
