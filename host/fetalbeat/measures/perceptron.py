@@ -15,9 +15,17 @@ Committee = list[NDArray[np.float32]]
 """Perceptrons of one shape: for each layer, weights shaped (members, inputs + 1, outputs). The last
 row is the bias. Member k was fitted without fold k of the records, so it can be tested on those."""
 
+# The hidden layers of a whole night would take more memory than the rest of its analysis.
+_BATCH_ROWS = 2048
+
 
 def scores(committee: Committee, inputs: Inputs) -> Floats:
     """Return the members' mean output for each row, as log odds."""
+    batches = np.array_split(inputs, len(inputs) // _BATCH_ROWS + 1)
+    return np.concatenate([_mean_output(committee, batch) for batch in batches])
+
+
+def _mean_output(committee: Committee, inputs: Inputs) -> Floats:
     values = inputs
     for depth, layer in enumerate(committee):
         values = (np.maximum(values, 0) if depth else values) @ layer[:, :-1] + layer[:, -1:]
