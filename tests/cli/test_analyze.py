@@ -11,6 +11,7 @@ import soundfile
 import soxr
 
 import fetalbeat
+from fetalbeat.methods.catalogue import methods_for
 from fetalbeat.synth import simulate
 
 RATE_HZ = 22050
@@ -109,3 +110,10 @@ def test_a_terminal_gets_a_progress_bar(tmp_path, heart):
 def test_help_loads_nothing_heavy():
     code = "import sys, fetalbeat.cli; print({'numpy', 'rich', 'scipy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_help_names_every_published_method(cli):
+    text = "".join(cli("analyze", "--help").out.split())
+    kinds = ("doppler", "direct-ecg", "abdominal-ecg", "ctg")
+    names = [method.name for kind in kinds for method in methods_for(kind)[1:]]
+    assert [name for name in names if name not in text] == []
