@@ -76,6 +76,14 @@ def test_a_deceleration_that_the_recording_ends_in_is_found():
     assert (event.note, event.stop_s) == ("prolonged", pytest.approx(2400, abs=2))
 
 
+@pytest.mark.parametrize(
+    ("opening_bpm", "later_bpm", "event"), [(125, 185, "tachycardia"), (80, 140, "deceleration")]
+)
+def test_the_opening_level_is_a_baseline_unless_it_is_slow(opening_bpm, later_bpm, event):
+    beats = trace(lambda t: plateau(t, -100, 520, opening_bpm - later_bpm), level_bpm=later_bpm)
+    assert [each.event for each in find_events(beats, None)] == [event]
+
+
 @pytest.mark.parametrize("length_s", [700, 1200])
 @pytest.mark.parametrize(("name", "bpm"), [("bradycardia", -55), ("tachycardia", 35)])
 def test_a_change_of_over_ten_minutes_is_a_new_baseline(name, bpm, length_s):

@@ -34,6 +34,9 @@ ON_BASELINE_BPM = 4.0
 LONGEST_EPISODE_S = 600
 """FIGO 2015: a longer change is one of the baseline."""
 
+BRADYCARDIA_BPM = 110.0
+"""FIGO 2015: a normal baseline is no lower."""
+
 # An episode lies at least this far from the baseline.
 _EPISODE_BPM = 12.0
 _DECAY_S = 90.0
@@ -113,7 +116,11 @@ def _without_excursions(level: Floats) -> Floats:
     A median over 20 minutes removes what lasts under 10, and leaves a step where it is.
     """
     coarse, reach = level[::_COARSE_S], LONGEST_EPISODE_S // _COARSE_S
-    ends = np.median(coarse[: 2 * reach]), np.median(coarse[-2 * reach :])
+    # The level that a recording opens with has left no baseline, so it is one, unless it is too
+    # slow to be normal. The level that it closes with has left one.
+    opening = np.median(coarse[: reach // 2])
+    before = opening if opening >= BRADYCARDIA_BPM else np.median(coarse[: 2 * reach])
+    ends = before, np.median(coarse[-2 * reach :])
     windows = sliding_window_view(np.pad(coarse, reach, constant_values=ends), 2 * reach + 1)
     lasting = np.interp(
         np.arange(len(level)) / _COARSE_S, range(len(coarse)), np.median(windows, 1)

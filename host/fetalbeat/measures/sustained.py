@@ -5,11 +5,11 @@ import numpy as np
 from fetalbeat.core.beats import Beats
 from fetalbeat.core.events import Event
 from fetalbeat.core.recording import Recording
-from fetalbeat.measures.baseline import LONGEST_EPISODE_S, baseline
+from fetalbeat.measures.baseline import BRADYCARDIA_BPM, LONGEST_EPISODE_S, baseline
 from fetalbeat.measures.normal import normal_beats
 from fetalbeat.measures.series import bridged, smoothed, true_runs
 
-_LIMITS = (("tachycardia", 1, 160.0), ("bradycardia", -1, 110.0))
+_LIMITS = (("tachycardia", 1, 160.0), ("bradycardia", -1, BRADYCARDIA_BPM))
 # Across a longer loss of signal, the rate is not known to have stayed.
 _LONGEST_HOLE_S = 120
 _LEAST_HEARD_SHARE = 0.5
