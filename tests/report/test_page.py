@@ -44,6 +44,7 @@ def test_the_printed_trace_is_true_to_scale(
     beats = Beats.from_intervals([500] * 420 + [1000 / 3] * 630)
     show(page, analysis_of(beats, input="long" * 99, warnings=("wide" * 99,)), paper)
     page.add_style_tag(content=".strip .fetal-rate path { stroke: #f0f !important }")
+    page.add_style_tag(content=".strip .baseline { display: none }")  # it lies on the rate
     pixels = print_last_sheet(page, tmp_path)
     red, green, blue = pixels.transpose(2, 0, 1)
     rows, columns = np.nonzero((red > 0.8) & (green < 0.4) & (blue > 0.8))
