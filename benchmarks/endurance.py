@@ -1,6 +1,6 @@
 """The monitor over a whole labour, and its share of a core when live. The signal is modelled.
 
-python -m benchmarks.endurance
+python -m benchmarks.endurance [HOURS]
 """
 
 import json
@@ -29,7 +29,7 @@ _WARM_UP_S, _LIVE_S = 10, 60
 _MONITOR = [sys.executable, "-m", "fetalbeat", "monitor"]
 
 
-def main() -> None:
+def main(hours: int = _HOURS) -> None:
     """Print both tables."""
     with tempfile.TemporaryDirectory() as folder:
         print_table(
@@ -40,12 +40,12 @@ def main() -> None:
                 for number, name in enumerate(["terminal", "terminal and page"])
             ),
         )
-        print_table(f"{_HOURS} hours at speed", ["figure", "value"], _labour(Path(folder)))
+        print_table(f"{hours} hours at speed", ["figure", "value"], _labour(Path(folder), hours))
 
 
-def _labour(folder: Path) -> list[tuple[str, object]]:
+def _labour(folder: Path, hours: int) -> list[tuple[str, object]]:
     path = folder / "labour.edf"
-    options = ["--port", "sim://?speed=max", "--seconds", str(_HOURS * 3600), "--record", str(path)]
+    options = ["--port", "sim://?speed=max", "--seconds", str(hours * 3600), "--record", str(path)]
     sizes = []  # of the file and of the process
     began_s = sum(os.times()[2:4])
     with psutil.Popen([*_MONITOR, *options], stdout=subprocess.DEVNULL) as monitor:
@@ -57,15 +57,15 @@ def _labour(folder: Path) -> list[tuple[str, object]]:
     recording = fetalbeat.read(path)
     assert isinstance(recording, fetalbeat.Recording)
     written, resident = np.array(sizes).T
-    hours = np.ceil(written / path.stat().st_size * _HOURS)
+    in_hour = np.ceil(written / path.stat().st_size * hours)
     return [
         ("seconds of signal a CPU second", round(recording.duration_s / used_s)),
         ("samples recorded", recording.length),
         ("samples lost", sum(int(np.isnan(block).sum()) for block in recording.blocks())),
         ("file, MB", path.stat().st_size / 1e6),
         *(
-            (f"peak memory in hour {hour}, MB", float(resident[hours == hour].max() / 1e6))
-            for hour in (1, 2, _HOURS // 2, _HOURS)
+            (f"peak memory in hour {hour}, MB", float(resident[in_hour == hour].max() / 1e6))
+            for hour in sorted({1, (hours + 1) // 2, hours})
         ),
     ]
 
@@ -109,4 +109,4 @@ def _browse(url: str) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))
