@@ -78,7 +78,7 @@ def _find(levels: Strip, rough: Path, seam: Seam | None = None) -> _Found | None
     levels = clock.resample(levels)
     contrast = contrast_of(levels)
     path = rough._replace(times_s=clock.to_even(rough.times_s))
-    width = template_frames(float(np.quantile(periods_s(path), 0.2)))
+    width = template_frames(float(np.median(periods_s(path))))
 
     # A template of two beats may have misplaced ectopic ones, so the regular beats lead the way.
     leading = _if_enough(clear & path.regular, clear, path)
