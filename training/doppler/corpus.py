@@ -43,7 +43,7 @@ def sources(data: Path, sounds: Path, held_out: bool) -> list[Source]:
         Source("heart sounds", one_of(data / "heart-sounds", recorded_heart), 2000),
         Source("made sounds", made_sound, 2000),
         Source("ESC-10", one_of(data / "not-a-heart", recorded_sound), 1000),
-        Source("music, speech and effects", one_of(sounds, recorded_sound), 4000),
+        Source("music, speech and effects", one_of(sounds, recorded_sound), 7000),
         Source(
             "doppler-model", lambda rng: other_model(rng, data / "doppler-model", held_out), 1000
         ),
