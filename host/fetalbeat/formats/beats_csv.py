@@ -35,5 +35,6 @@ def read_empty(request: Request) -> Beats:
 def write(beats: Beats, path: Path) -> None:
     """Write the beats to a microsecond, whole or not at all."""
     columns = (beats.time_s, beats.interval_ms, beats.fhr_bpm, beats.quality, beats.valid)
-    lines = ["{:.6f},{:.3f},{:.3f},{:.3f},{:d}".format(*row) for row in zip(*columns, strict=True)]
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    lines = ["{:.6f},{:.3f},{:.3f},{:.3f},{:d}".format(*row) for row in rows]
     write_text(path, "\n".join([_HEADER, *lines, ""]))

@@ -68,12 +68,17 @@ def is_other_heart(before_s: Floats, after_s: Floats, alike: float) -> bool:
 
     They come at another steady rate, and are either out of step or clearly not `alike`.
     """
-    sides_s, gap_s = (np.diff(before_s), np.diff(after_s)), after_s[0] - before_s[-1]
-    short_s, long_s = sorted(float(np.median(side_s)) for side_s in sides_s)
-    spread_s = max(float(np.median(np.abs(np.diff(side_s)))) for side_s in sides_s)
+    sides_s, gap_s = np.diff([before_s, after_s]), after_s[0] - before_s[-1]
+    short_s, long_s = sorted(_medians(sides_s))
+    spread_s = max(_medians(np.abs(np.diff(sides_s))))
     stepped = long_s - short_s > max(_LEAST_STEP * short_s, _STEP_SPREADS * spread_s)
     beats = max(round(gap_s / long_s), 1)
     in_step = beats * short_s - SAME_BEAT_S < gap_s < beats * long_s + SAME_BEAT_S
     sinus = short_s > _SINUS_S[0] and long_s < _SINUS_S[1]
     unlike = alike < (_TWINS_UNLIKE if in_step else _TWINS_ALIKE)
     return stepped and sinus and unlike and beats <= _LONGEST_HANDOVER
+
+
+def _medians(rows: Floats) -> list[float]:
+    """On so few values, NumPy's own median takes ten times as long."""
+    return [(row[len(row) // 2] + row[~(len(row) // 2)]) / 2 for row in map(sorted, rows.tolist())]

@@ -25,7 +25,7 @@ _WORTH_FOLLOWING = -1.0
 # While a fetus is beyond doubt it is only carried on. A twin is looked for each time that the
 # recording's length has grown by this factor, and at least this often.
 _SEARCH_GROWTH = 3
-_SEARCH_EVERY_S = 300.0
+_SEARCH_EVERY_S = 600.0
 # And while it also fills its windows, and none of its intervals is far from their mean, one long
 # window stands for several, to spare the processor.
 _LEAPS_S = (32.0, 64.0)  # the first, and those that follow it

@@ -12,7 +12,7 @@ import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats, Floats32
 from fetalbeat.core.beats import FASTEST_MS, SLOWEST_MS
-from fetalbeat.kernels.rows import match_rows
+from fetalbeat.kernels.rows import match_rows, read_rows
 from fetalbeat.kernels.viterbi import decode
 from fetalbeat.methods.doppler.tracked.averaging import local_sum
 from fetalbeat.methods.doppler.tracked.spectrogram import COARSE_HZ, Strip
@@ -57,7 +57,8 @@ class Match(NamedTuple):
     def at(self, times_s: Floats) -> Floats:
         """Return the values at some times."""
         positions = (times_s - self.start_s) * COARSE_HZ
-        return np.interp(positions, np.arange(len(self.values)), self.values)
+        values = read_rows(self.values[np.newaxis], positions.ravel())
+        return values.reshape(times_s.shape).astype(np.float64)
 
     def peaks(self, least: float) -> tuple[Floats, Floats]:
         """Return the times, by a parabola, and the heights of the peaks above `least`."""
