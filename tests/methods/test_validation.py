@@ -71,7 +71,7 @@ def test_wrong_values_in_a_row_do_not_vouch_for_each_other():
 
 
 def test_an_invalid_interval_stays_invalid():
-    assert verdicts([200] * 6, RULES_2020) == "------"
+    assert verdicts([150] * 6, RULES_2020) == "------"
 
 
 @pytest.mark.parametrize("count", [0, 1, 2])

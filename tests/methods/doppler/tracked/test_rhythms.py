@@ -99,3 +99,7 @@ def test_a_channel_that_changes_from_twin_to_twin_gives_only_one(live):
     beats = streamed(recording) if live else analyze(recording).beats
     assert twin_score(beats, simulation, 90).wrong_pct <= (3 if live else 1)
     assert live or warns(analyze(recording), "twins")
+
+
+def test_the_normal_rhythm_after_a_tachycardia_is_no_twin():
+    assert not warns(analyze(simulate("svt", 300, seed=604)[0]), "twins")

@@ -13,6 +13,8 @@ from fetalbeat.methods.doppler.tracked.spectrogram import COARSE_HZ
 
 SIDE_BEATS = 5
 """So many beats on each side are compared."""
+SINUS_S = (60 / 190, 60 / 100)
+"""One heart can halve or double its rate at once, but it does not leap about within this range."""
 
 # Two means of one heart's beats correlate by about 1 once their noise is allowed for, and scatter
 # the more the less alike single beats are. Another view correlates by under the first figure.
@@ -27,8 +29,6 @@ _LEAST_STEP = 0.05
 _STEP_SPREADS = 4.0
 # A path whose rate changes by this factor has slid from one rhythm into another.
 _LEAP = 1.7
-# One heart can halve or double its rate at once, but it does not leap about within this range.
-_SINUS_S = (60 / 190, 60 / 100)
 
 
 def abrupt_changes(path: Path, period_s: float, cuts: Floats32) -> list[int]:
@@ -74,7 +74,7 @@ def is_other_heart(before_s: Floats, after_s: Floats, alike: float) -> bool:
     stepped = long_s - short_s > max(_LEAST_STEP * short_s, _STEP_SPREADS * spread_s)
     beats = max(round(gap_s / long_s), 1)
     in_step = beats * short_s - SAME_BEAT_S < gap_s < beats * long_s + SAME_BEAT_S
-    sinus = short_s > _SINUS_S[0] and long_s < _SINUS_S[1]
+    sinus = short_s > SINUS_S[0] and long_s < SINUS_S[1]
     unlike = alike < (_TWINS_UNLIKE if in_step else _TWINS_ALIKE)
     return stepped and sinus and unlike and beats <= _LONGEST_HANDOVER
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fetalbeat.core.arrays import Floats
 from fetalbeat.methods.doppler.tracked.candidates import FETAL_BPM, likeness
-from fetalbeat.methods.doppler.tracked.changes import SIDE_BEATS, is_other_heart
+from fetalbeat.methods.doppler.tracked.changes import SIDE_BEATS, SINUS_S, is_other_heart
 from fetalbeat.methods.doppler.tracked.search import SAME_BEAT_S, WINDOW_S
 from fetalbeat.methods.doppler.tracked.tracks import PROOF, SURE, Track
 
@@ -119,11 +119,15 @@ def _are_rivals(first: Track, second: Track) -> bool:
 
 
 def _step_lasts(before_s: Floats, after_s: Floats) -> bool:
-    """Whether the rate is steady on both sides for seconds, as it is not around a deceleration."""
+    """Whether the rate is normal and steady on both sides for seconds.
+
+    It is not around a deceleration, or where a tachycardia ends.
+    """
     # The beats next to the change may belong to either heart.
     sides_s = np.diff(before_s[-_RIVAL_BEATS - 2 : -2]), np.diff(after_s[2 : _RIVAL_BEATS + 2])
-    step_s = abs(np.median(sides_s[0]) - np.median(sides_s[1]))
-    return bool(max(np.ptp(side_s) for side_s in sides_s) < min(step_s, _STEADY_RANGE_S))
+    short_s, long_s = sorted(float(np.median(side_s)) for side_s in sides_s)
+    range_s = max(float(np.ptp(side_s)) for side_s in sides_s)
+    return short_s > SINUS_S[0] and range_s < min(long_s - short_s, _STEADY_RANGE_S)
 
 
 def _resemblance(known: Track, track: Track) -> float:
