@@ -103,3 +103,7 @@ def test_a_channel_that_changes_from_twin_to_twin_gives_only_one(live):
 
 def test_the_normal_rhythm_after_a_tachycardia_is_no_twin():
     assert not warns(analyze(simulate("svt", 300, seed=604)[0]), "twins")
+
+
+def test_a_heart_that_enters_the_mothers_gate_is_no_twin():
+    assert not warns(analyze(three_gates(Simulation("moving", 216), 200)), "twins")

@@ -103,7 +103,8 @@ def _are_rivals(first: Track, second: Track) -> bool:
     a_s, b_s = (track.path.times_s[track.log_odds > SURE / 2] for track in (first, second))
     if min(len(a_s), len(b_s)) < SIDE_BEATS:
         return False
-    distances_s = b_s[(b_s > a_s[0]) & (b_s < a_s[-1])][-4 * _RIVAL_BEATS :, np.newaxis] - a_s
+    during_s = b_s[(b_s > a_s[0]) & (b_s < a_s[-1])]
+    distances_s = during_s[-4 * _RIVAL_BEATS :, np.newaxis] - a_s
     distances_s = distances_s[np.abs(distances_s).min(axis=1, initial=np.inf) < first.best.period_s]
     if len(distances_s) < _RIVAL_BEATS:
         before_s = a_s[a_s < b_s[0]][-SIDE_BEATS:]
@@ -111,8 +112,8 @@ def _are_rivals(first: Track, second: Track) -> bool:
         abrupt = len(before_s) == SIDE_BEATS and is_other_heart(before_s, b_s[:SIDE_BEATS], alike)
         return abrupt and _step_lasts(a_s[a_s < b_s[0]], b_s)
     shared_s = a_s[(a_s > b_s[0]) & (a_s < b_s[-1])]
-    if len(shared_s) < 2 or np.median(np.diff(shared_s)) > 60 / FETAL_BPM:
-        return False  # in a deceleration, the first may have passed to the mother
+    if any(len(s) < 2 or np.median(np.diff(s)) > 60 / FETAL_BPM for s in (shared_s, during_s)):
+        return False  # one of them may have passed to the mother, or come from her
     near_s = distances_s[np.abs(distances_s) < first.best.period_s]
     locked = (np.abs(near_s - near_s[:, np.newaxis]) < SAME_BEAT_S).sum(axis=1).max()
     return bool(locked < _LOCKED_SHARE * min(len(distances_s), len(shared_s)))
