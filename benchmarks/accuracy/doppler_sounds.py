@@ -2,7 +2,7 @@
 
     python -m benchmarks.accuracy.doppler_sounds [FOLDER ...]
 
-Each further folder holds sounds without a heart. Only its held-out third is scored.
+Each further folder holds sounds without a heart, on which the weights were not fitted.
 """
 
 import sys
@@ -104,13 +104,13 @@ def main(others: Sequence[Path] = ()) -> None:
             ["part", "recordings", "wrong rate", "no rate", "valid, %", "error, ms", "wrong, %"],
             ([part, *hearts_score(sound_files(folder, held))] for part, held in _PARTS.items()),
         )
-    rows = [(folder.name, folder, True) for folder in others]
+    rows = [(f.name, sound_files(f, False) + sound_files(f, True)) for f in others]
     if folder := data_folder("not-a-heart"):
-        rows += [(f"ESC-10, {part}", folder, held) for part, held in _PARTS.items()]
+        rows += [(f"ESC-10, {part}", sound_files(folder, held)) for part, held in _PARTS.items()]
     print_table(
         "Sounds without a heart",
         ["sounds", "clips", "with a rate", "and no warning"],
-        ([name, *false_rates(clips_of(sound_files(where, held)))] for name, where, held in rows),
+        ([name, *false_rates(clips_of(paths))] for name, paths in rows),
     )
 
 
