@@ -107,3 +107,8 @@ def test_the_normal_rhythm_after_a_tachycardia_is_no_twin():
 
 def test_a_heart_that_enters_the_mothers_gate_is_no_twin():
     assert not warns(analyze(three_gates(Simulation("moving", 216), 200)), "twins")
+
+
+def test_the_normal_rhythm_between_two_tachycardias_is_not_doubled():
+    recording, truth = simulate("svt", 300, seed=715)
+    assert rhythm_score(analyze(recording).beats, truth).wrong_pct < LIMITS["svt"][0]

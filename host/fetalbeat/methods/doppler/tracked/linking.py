@@ -5,6 +5,7 @@ from itertools import chain
 import numpy as np
 
 from fetalbeat.methods.doppler.tracked.candidates import Candidate, judge
+from fetalbeat.methods.doppler.tracked.changes import SINUS_S
 from fetalbeat.methods.doppler.tracked.path import Path
 from fetalbeat.methods.doppler.tracked.search import (
     WINDOW_S,
@@ -27,7 +28,8 @@ _WORTH_FOLLOWING = -1.0
 _SEARCH_GROWTH = 3
 _SEARCH_EVERY_S = 600.0
 # And while it also fills its windows, and none of its intervals is far from their mean, one long
-# window stands for several, to spare the processor.
+# window stands for several, to spare the processor. Only its end is judged, so this is not done
+# in a tachycardia, whose path could run on unseen through a normal rhythm, on both its valves.
 _LEAPS_S = (32.0, 64.0)  # the first, and those that follow it
 _LEAP_SWING = 0.2
 # A rhythm fills a window but for its ends and a few masked beats.
@@ -103,7 +105,7 @@ class Linker:
             track for track in extended if track.latest.log_odds > 0 and track.latest.fetal > 0.5
         ]
         alone = len(likely) == 1 and _is_plain(likely[0].latest, spectrogram)
-        self._plain = likely[0] if alone else None
+        self._plain = likely[0] if alone and likely[0].latest.period_s > SINUS_S[0] else None
 
     def _link(self, candidate: Candidate, extended: list[Track]) -> None:
         """Add a candidate to its track. If it has none, follow it back in time to find one."""
