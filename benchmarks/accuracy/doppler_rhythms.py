@@ -18,7 +18,7 @@ from fetalbeat.synth import Simulation, simulate
 CASES = ("maternal", "maternal-half", "svt", "block", "bigeminy", "ectopics")
 
 _SECONDS = 300
-_SEEDS = range(700, 720)
+_SEEDS = range(900, 920)
 _WRONG_MS = 20
 _WRONG_ROW_MS = 40
 _HEADER = ["case", "error, ms", "wrong, %", "lost, %", "premature beats, found", "true"]

@@ -109,6 +109,7 @@ def test_a_heart_that_enters_the_mothers_gate_is_no_twin():
     assert not warns(analyze(three_gates(Simulation("moving", 216), 200)), "twins")
 
 
-def test_the_normal_rhythm_between_two_tachycardias_is_not_doubled():
-    recording, truth = simulate("svt", 300, seed=715)
+@pytest.mark.parametrize("seed", [715, 717])
+def test_a_change_to_nearly_twice_or_half_the_rate_is_not_passed_over(seed):
+    recording, truth = simulate("svt", 300, seed)
     assert rhythm_score(analyze(recording).beats, truth).wrong_pct < LIMITS["svt"][0]

@@ -4,9 +4,11 @@ from itertools import chain
 
 import numpy as np
 
+from fetalbeat.methods.doppler.tracked.averaging import local_mean
 from fetalbeat.methods.doppler.tracked.candidates import Candidate, judge
-from fetalbeat.methods.doppler.tracked.changes import SINUS_S
-from fetalbeat.methods.doppler.tracked.path import Path
+from fetalbeat.methods.doppler.tracked.changes import SIDE_BEATS, SINUS_S
+from fetalbeat.methods.doppler.tracked.path import LEAST_STRAY, Path
+from fetalbeat.methods.doppler.tracked.rhythm import Rhythm
 from fetalbeat.methods.doppler.tracked.search import (
     WINDOW_S,
     Proposal,
@@ -73,12 +75,11 @@ class Linker:
         ):
             return False
         spectrogram = self._history.between(self.stop_s - WINDOW_S / 2, stop_s)
-        found = _judged_alone(spectrogram, track.path)
-        if len(found) == 1 and _is_plain(candidate := found[0], spectrogram):
-            swings = np.diff(candidate.path.times_s) / candidate.period_s - 1
-            if np.abs(swings).max(initial=0) < _LEAP_SWING and track.extend(candidate):
-                self.stop_s = stop_s
-                return True
+        even = [one for one in _carried(spectrogram, track.path) if _is_even(one.rhythm)]
+        found = list(chain(*judge(spectrogram.contrast, even)))
+        if len(found) == 1 and _is_plain(found[0], spectrogram) and track.extend(found[0]):
+            self.stop_s = stop_s
+            return True
         self._next_leap_s = min(stop_s, self.stop_s + _LEAPS_S[0])
         return False
 
@@ -157,6 +158,14 @@ def _carried(spectrogram: Spectrogram, path: Path) -> list[Proposal]:
         return []
     proposal = propose(spectrogram, seed_s, float(intervals_s.mean()), rounds=2)
     return [proposal] if proposal else []
+
+
+def _is_even(rhythm: Rhythm) -> bool:
+    """Whether its rate holds, with no run of beats in the middle of its intervals."""
+    times_s = rhythm.path.times_s
+    strays = local_mean(rhythm.match.strays(times_s, rhythm.typical), SIDE_BEATS)
+    swings = np.abs(np.diff(times_s) / rhythm.period_s - 1)
+    return bool(swings.max() < _LEAP_SWING and strays.max() < LEAST_STRAY)
 
 
 def _judged_alone(spectrogram: Spectrogram, path: Path) -> list[Candidate]:

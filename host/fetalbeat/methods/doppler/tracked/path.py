@@ -19,6 +19,9 @@ from fetalbeat.methods.doppler.tracked.spectrogram import COARSE_HZ, Strip
 
 SHORTEST_S = FASTEST_MS / 1000
 LONGEST_S = SLOWEST_MS / 1000
+LEAST_STRAY = 0.85
+"""From this value of `Match.strays` on, an interval may hold another beat."""
+_MIDDLE = np.linspace(0.47, 0.53, 7)
 
 # Costs are minus the natural logarithm of how often a thing happens: 3 is once in twenty beats.
 _TRANSITIONS = {
@@ -59,6 +62,13 @@ class Match(NamedTuple):
         positions = (times_s - self.start_s) * COARSE_HZ
         values = read_rows(self.values[np.newaxis], positions.ravel())
         return values.reshape(times_s.shape).astype(np.float64)
+
+    def strays(self, times_s: Floats, typical: float) -> Floats:
+        """Return the match in the middle of each interval, as a share of that at its ends."""
+        middles_s = times_s[:-1, np.newaxis] + np.diff(times_s)[:, np.newaxis] * _MIDDLE
+        ends = np.maximum(self.at(times_s), typical / 2)
+        shares: Floats = 2 * self.at(middles_s).max(axis=1) / (ends[1:] + ends[:-1])
+        return shares
 
     def peaks(self, least: float) -> tuple[Floats, Floats]:
         """Return the times, by a parabola, and the heights of the peaks above `least`."""

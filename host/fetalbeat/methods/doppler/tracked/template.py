@@ -12,7 +12,7 @@ import numpy as np
 from fetalbeat.core.arrays import Flags, Floats, Floats32
 from fetalbeat.kernels.rows import mean_of_others, moving_mean, read_rows
 from fetalbeat.methods.doppler.tracked.averaging import local_mean, local_sum
-from fetalbeat.methods.doppler.tracked.path import Match, Path, best_path, match
+from fetalbeat.methods.doppler.tracked.path import LEAST_STRAY, Match, Path, best_path, match
 from fetalbeat.methods.doppler.tracked.rhythm import LEAST_TYPICAL, band_weights
 from fetalbeat.methods.doppler.tracked.spectrogram import COARSE_HZ, Strip
 from fetalbeat.methods.doppler.tracked.stretch import periods_s
@@ -34,10 +34,7 @@ _CALM_BEATS = 12
 _BRIEF_REACH = 8
 _BRIEF_SHARE = 0.7
 
-# The match in the middle of an interval suggests a beat if it is this share of that at its ends,
-# and so far above what is usual for this heart.
-_MIDDLE = np.linspace(0.47, 0.53, 7)
-_LEAST_STRAY = 0.85
+# A match in the middle of an interval is a beat only if it is so far above this heart's usual one.
 _STRAY_SPREADS = 4.0
 
 
@@ -81,11 +78,9 @@ def found_again(contrast: Strip, path: Path, clear: Flags, width: int) -> tuple[
     path = best_path(matches, path.times_s, typical, periods_s(path), path.spread, rarity)
     if len(path.times_s) < 2:
         return path, path.found[:0]
-    middles_s = path.times_s[:-1, np.newaxis] + np.diff(path.times_s)[:, np.newaxis] * _MIDDLE
-    ends = np.maximum(matched.at(path.times_s), typical.min() / 2)
-    strays = local_mean(2 * matched.at(middles_s).max(axis=1) / (ends[1:] + ends[:-1]), 1)
+    strays = local_mean(matched.strays(path.times_s, float(typical.min())), 1)
     usual, high = np.quantile(strays, [0.4, 0.7])
-    return path, strays > max(usual + _STRAY_SPREADS * (high - usual), _LEAST_STRAY)
+    return path, strays > max(usual + _STRAY_SPREADS * (high - usual), LEAST_STRAY)
 
 
 def _templates(contrast: Strip, times_s: Floats, lead: int, width: int, reach: int) -> Floats32:
