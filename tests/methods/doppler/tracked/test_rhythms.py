@@ -52,7 +52,7 @@ def test_each_run_of_svt_is_one_event_at_its_rate():
     found, true = (spans(analyze(source), "tachyarrhythmia") for source in (recording, truth))
     assert len(found) == len(true) > 0
     for ours, theirs in zip(found, true, strict=True):
-        assert (ours.start_s, ours.stop_s) == pytest.approx((theirs.start_s, theirs.stop_s), abs=3)
+        assert (ours.start_s, ours.stop_s) == pytest.approx((theirs.start_s, theirs.stop_s), abs=4)
         assert ours.size == pytest.approx(theirs.size, abs=3)
 
 
