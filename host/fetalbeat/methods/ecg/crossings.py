@@ -73,7 +73,8 @@ def _crossings_by_shape(rows: Floats32, ones_s: Floats, others_s: Floats) -> lis
 
 def _handed_over(rows: Floats32, ones_s: Floats, others_s: Floats) -> tuple[Floats, Floats]:
     """Move to the other series each stretch in which this one is alone, with the other's shape."""
-    alone = distances_s(ones_s, others_s) > _ALONE_S
+    apart_s = distances_s(ones_s, others_s)
+    alone = apart_s > _ALONE_S
     if not alone.any() or np.count_nonzero(~alone) < _SIDE:
         return ones_s, others_s
     shapes = _shapes(rows, ones_s)
@@ -81,7 +82,7 @@ def _handed_over(rows: Floats32, ones_s: Floats, others_s: Floats) -> tuple[Floa
     lag_s = _lag_s(rows, others_s, own)
     other = _shapes(rows, others_s + lag_s).mean(axis=0)
     leaning = moving_mean((shapes - (own + other) / 2) @ (other - own), _SIDE // 2)
-    moved = (distances_s(ones_s, others_s) > FETAL.rhythm.usual_to_s / 2) & (leaning > 0)
+    moved = (apart_s > FETAL.rhythm.usual_to_s / 2) & (leaning > 0)
     moved &= distances_s(ones_s, ones_s[alone]) < _ALONE_S
     return ones_s[~moved], np.sort(np.append(others_s, ones_s[moved] - lag_s))
 

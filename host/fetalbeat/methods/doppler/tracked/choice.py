@@ -91,10 +91,6 @@ def _joined(first: Section, second: Section) -> tuple[Section, ...]:
     """
     start_s = max(first.stop_s - _BOUNDARY_S, (first.start_s + first.stop_s) / 2)
     stop_s = min(second.start_s + _BOUNDARY_S, (second.start_s + second.stop_s) / 2)
-    times_s = np.arange(start_s, max(stop_s, start_s + _FINE_S), _FINE_S)
-    lead = (_explained(first.track, times_s) - _explained(second.track, times_s)).cumsum() * _FINE_S
-    low_s, high_s = times_s[lead > lead.max() - _IN_DOUBT_S][[0, -1]].tolist()
-
     a, b = (one.track.path.between(start_s, stop_s) for one in (first, second))
     ectopic = a.ectopic.sum() + b.ectopic.sum() >= _ECTOPIC_BEATS
     if ectopic and first.track.channel == second.track.channel:
@@ -106,9 +102,19 @@ def _joined(first: Section, second: Section) -> tuple[Section, ...]:
             )
     if ectopic:  # a template of two beats would explain them best, so the log-odds must do
         low_s = high_s = (first.stop_s + second.start_s) / 2
-    elif offset_s(a.times_s, b.times_s) is not None:  # one heart, so there is no doubt
-        low_s = high_s = float(times_s[lead.argmax()])
+    else:
+        low_s, best_s, high_s = _change_s(first.track, second.track, start_s, stop_s)
+        if offset_s(a.times_s, b.times_s) is not None:  # one heart, so there is no doubt
+            low_s = high_s = best_s
     return first._replace(stop_s=low_s + _OVERLAP_S), second._replace(start_s=high_s - _OVERLAP_S)
+
+
+def _change_s(first: Track, second: Track, start_s: float, stop_s: float) -> list[float]:
+    """The earliest, the likeliest and the latest time from which the second matches better."""
+    times_s = np.arange(start_s, max(stop_s, start_s + _FINE_S), _FINE_S)
+    lead = (_explained(first, times_s) - _explained(second, times_s)).cumsum() * _FINE_S
+    in_doubt_s = times_s[lead > lead.max() - _IN_DOUBT_S]
+    return [float(in_doubt_s[0]), float(times_s[lead.argmax()]), float(in_doubt_s[-1])]
 
 
 def _explained(track: Track, times_s: Floats) -> Floats:

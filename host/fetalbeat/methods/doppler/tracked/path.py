@@ -106,7 +106,11 @@ class Path(NamedTuple):
     @property
     def regular(self) -> Flags:
         """Flag the beats that have no ectopic one near them."""
-        return np.asarray(local_sum(self.ectopic.astype(np.float64), _NEAR_BEATS) == 0)
+        return self.clear_of_ectopics(_NEAR_BEATS)
+
+    def clear_of_ectopics(self, reach: int) -> Flags:
+        """Flag the beats that have no ectopic one within so many beats."""
+        return np.asarray(local_sum(self.ectopic.astype(np.float64), reach) == 0)
 
     @property
     def spread(self) -> float:

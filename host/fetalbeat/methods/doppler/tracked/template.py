@@ -67,7 +67,7 @@ def found_again(contrast: Strip, path: Path, clear: Flags, width: int) -> tuple[
     matches = {1.0: matched}
     if path.ectopic.any():
         frames_s = matched.start_s + np.arange(len(matched.values)) / COARSE_HZ
-        calm = (local_sum(path.ectopic.astype(np.float64), _CALM_BEATS) == 0) * 1.0
+        calm = path.clear_of_ectopics(_CALM_BEATS) * 1.0
         calm_frames = np.interp(frames_s, path.times_s, calm, left=0, right=0) > 0.5
         for length, values in _at_each_length(contrast, templates, matched, clear_s):
             usual = matched.values if length == 1 else 0
