@@ -1,6 +1,6 @@
 """The default Doppler method on modelled echoes that invite a wrong rate, from a file and live."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +76,18 @@ def twin_score(beats: Beats, simulation: Simulation, seconds: float) -> RhythmSc
     return min(scores, key=lambda score: score.wrong_pct)
 
 
+def scene_score(beats: Beats, simulation: Simulation, seconds: float) -> RhythmScore:
+    """Score against a scene's heart, or against one of its twins."""
+    if simulation.scene.twin_bpm is not None:
+        return twin_score(beats, simulation, seconds)
+    return rhythm_score(beats, Beats.from_times(simulation.beat_times_s(seconds)))
+
+
+def means_and_worst(scores: Sequence[RhythmScore]) -> list[str]:
+    """Return a table's cells for the error and for the shares that are wrong and lost."""
+    return [f"{column.mean():.2f} ({column.max():.2f})" for column in np.array(scores).T[:3]]
+
+
 def main() -> None:
     """Print the tables of docs/accuracy/doppler.md."""
     if folder := data_folder("doppler-model"):
@@ -110,17 +122,13 @@ def _gates_row(case: str) -> list[object]:
         simulation = Simulation(case, seed)
         analysis = analyze(three_gates(simulation, _SECONDS))
         warned += any("twins" in warning for warning in analysis.warnings)
-        truth = Beats.from_times(simulation.beat_times_s(_SECONDS))
-        twins = simulation.scene.twin_bpm is not None
-        beats = analysis.beats
-        scores += [twin_score(beats, simulation, _SECONDS) if twins else rhythm_score(beats, truth)]
+        scores.append(scene_score(analysis.beats, simulation, _SECONDS))
     return [*_row(case, scores), warned]
 
 
 def _row(case: str, scores: Iterable[RhythmScore]) -> list[object]:
-    columns = np.array(list(scores)).T
-    figures = [f"{column.mean():.2f} ({column.max():.2f})" for column in columns[:3]]
-    return [case, *figures, *(int(column.sum()) for column in columns[3:])]
+    rows = list(scores)
+    return [case, *means_and_worst(rows), *(int(column.sum()) for column in np.array(rows).T[3:])]
 
 
 if __name__ == "__main__":

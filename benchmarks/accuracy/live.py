@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from benchmarks.accuracy.doppler_rhythms import RhythmScore, rhythm_score, twin_score
+from benchmarks.accuracy.doppler_rhythms import RhythmScore, means_and_worst, scene_score
 from benchmarks.tables import print_table
 from fetalbeat.core.beats import Beats
 from fetalbeat.device.catalogue import find_device
@@ -27,10 +27,7 @@ def score(scene: str, seed: int, seconds: float) -> tuple[RhythmScore, bool]:
     ones = np.ones(len(starts_s))
     shown = Beats(starts_s, 1000 * (stops_s - starts_s), ones, ones > 0)
     warned = any("twins" in warning for warning in session.analyser.totals.warnings)
-    simulation = Simulation(scene, seed)
-    if simulation.scene.twin_bpm is not None:
-        return twin_score(shown, simulation, seconds), warned
-    return rhythm_score(shown, Beats.from_times(simulation.beat_times_s(seconds))), warned
+    return scene_score(shown, Simulation(scene, seed), seconds), warned
 
 
 def main() -> None:
@@ -43,8 +40,7 @@ def main() -> None:
 
 def _row(scene: str) -> list[object]:
     scores, warned = zip(*(score(scene, seed, SECONDS) for seed in SEEDS), strict=True)
-    columns = np.array(scores).T[:3]
-    return [scene, *(f"{each.mean():.2f} ({each.max():.2f})" for each in columns), sum(warned)]
+    return [scene, *means_and_worst(scores), sum(warned)]
 
 
 if __name__ == "__main__":
