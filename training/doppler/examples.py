@@ -1,9 +1,6 @@
 """`Example`: a few seconds of sound, and what is known to be in it."""
 
-import math
 from typing import NamedTuple
-
-import numpy as np
 
 from fetalbeat.core.arrays import Floats
 
@@ -19,11 +16,6 @@ class Example(NamedTuple):
     hearts_s: tuple[Floats, ...] = ()
     """The beat times of each heart."""
     mother_s: Floats | None = None
-
-
-def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
-    """Draw a number whose logarithm is uniform."""
-    return math.exp(rng.uniform(math.log(low), math.log(high)))
 
 
 def add(samples: Floats, start: int, piece: Floats) -> None:

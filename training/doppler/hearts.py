@@ -12,8 +12,9 @@ from fetalbeat.synth.heart import CYCLE
 from fetalbeat.synth.interference import clutter, movement_echoes
 from fetalbeat.synth.rhythm import sinus_rhythm, with_ectopics
 from fetalbeat.synth.scatter import Stroke, amplitude, echo, overlap_add
-from training.doppler.examples import SECONDS, Example, add, log_uniform, unit_power
+from training.doppler.examples import SECONDS, Example, add, unit_power
 from training.doppler.spoiling import band_noise, with_noise
+from training.draws import log_uniform
 
 _Model = Callable[[np.random.Generator, Floats, Scene], Floats]
 _USUAL_S = 0.43

@@ -10,8 +10,9 @@ import soxr
 from fetalbeat import Beats, read
 from fetalbeat.core.arrays import Floats
 from fetalbeat.measures.comparison import beat_times_s
-from training.doppler.examples import SECONDS, Example, log_uniform
+from training.doppler.examples import SECONDS, Example
 from training.doppler.sounds import RATE_HZ, repeated
+from training.draws import log_uniform
 
 _LONGEST_S = 90
 # The files in which the mother is loud are left out, since her beats are not given.

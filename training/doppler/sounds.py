@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from fetalbeat.core.arrays import Floats
-from training.doppler.examples import SECONDS, Example, add, log_uniform, unit_power
+from training.doppler.examples import SECONDS, Example, add, unit_power
 from training.doppler.spoiling import band_noise, coloured, with_noise
+from training.draws import log_uniform
 
 RATE_HZ = 8000
 _COUNT = round(SECONDS * RATE_HZ)

@@ -7,7 +7,8 @@ from scipy.signal import fftconvolve
 
 from fetalbeat.core.arrays import Floats
 from fetalbeat.synth.scatter import amplitude
-from training.doppler.examples import Example, log_uniform, unit_power
+from training.doppler.examples import Example, unit_power
+from training.draws import log_uniform
 
 RATES_HZ = (2000, 3000, 3000, 4000, 4000, 8000, 8000, 8000)
 

@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 from fetalbeat.core.arrays import Flags, Floats
 from fetalbeat.measures.series import MONITOR_HZ, bridged, smoothed
+from training.draws import log_uniform
 
 
 class Example(NamedTuple):
@@ -32,12 +33,8 @@ def vary(example: Example, random: Generator) -> None:
     example.bpm[(example.bpm < 30) | (example.bpm > 300)] = np.nan
 
 
-def _log_uniform(random: Generator, least: float, most: float) -> float:
-    return float(np.exp(random.uniform(np.log(least), np.log(most))))
-
-
 def _stretch(example: Example, random: Generator, least_s: float, most_s: float) -> slice:
-    length = round(MONITOR_HZ * _log_uniform(random, least_s, most_s))
+    length = round(MONITOR_HZ * log_uniform(random, least_s, most_s))
     first = int(random.integers(-length // 2, len(example.bpm)))
     return slice(max(first, 0), first + length)
 
@@ -74,7 +71,7 @@ def _falls(example: Example, random: Generator) -> None:
     depth = np.zeros(len(rows))
     for _ in range(random.integers(1, 4)):
         low = _stretch(example, random, 10, 1200)
-        down, up = (MONITOR_HZ * _log_uniform(random, 5, 80) for _ in range(2))
+        down, up = (MONITOR_HZ * log_uniform(random, 5, 80) for _ in range(2))
         corners = [low.start - down, low.start, low.stop, low.stop + up]
         shape = smoothed(np.interp(rows, corners, [0, 1, 1, 0]), 9)
         depth = np.maximum(depth, random.uniform(0.2, 0.62) * shape)
