@@ -12,8 +12,7 @@ from benchmarks.labelled import Labelled
 from benchmarks.tables import print_table
 from fetalbeat.core.arrays import Flags, Floats
 from fetalbeat.core.beats import Beats, intervals_at_ms
-
-_SLOW_BPM = 110
+from fetalbeat.measures.cautions import SLOW_BPM
 
 
 def misjudged(record: Labelled, beats: Beats) -> Floats:
@@ -21,7 +20,7 @@ def misjudged(record: Labelled, beats: Beats) -> Floats:
     kept = ~np.isnan(intervals_at_ms(beats, np.arange(record.recording.length) / 4))
     false = record.inside("false") & ~record.lost
     true = record.inside("true") & ~record.lost & ~false
-    slow = true & (record.bpm < _SLOW_BPM)
+    slow = true & (record.bpm < SLOW_BPM)
     return np.array([_part(kept, false), _part(~kept, true), _part(~kept, slow)])
 
 
@@ -71,7 +70,7 @@ def main() -> None:
         return
     print_table(
         "False signals, by cross-validation, in per cent of the samples",
-        ("periods", "number", "false kept", "true dropped", f"true under {_SLOW_BPM} bpm dropped"),
+        ("periods", "number", "false kept", "true dropped", f"true under {SLOW_BPM:g} bpm dropped"),
         _by_sample(root),
     )
     fhrma, ctu = labelled.expert_events(root), labelled.ctu_uhb(root)

@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 from fetalbeat.core.arrays import Flags, Floats
 from fetalbeat.measures.series import MONITOR_HZ, bridged, smoothed
+from fetalbeat.methods.trace.runs import measured_bpm
 from training.draws import log_uniform
 
 
@@ -30,7 +31,7 @@ def vary(example: Example, random: Generator) -> None:
     for chance, variation in (*(_OF_TRUE_TRACES if fetal_throughout else ()), *_OF_ANY_TRACE):
         if random.random() < chance and not np.isnan(example.bpm).all():
             variation(example, random)
-    example.bpm[(example.bpm < 30) | (example.bpm > 300)] = np.nan
+    example.bpm[:] = measured_bpm(example.bpm)
 
 
 def _stretch(example: Example, random: Generator, least_s: float, most_s: float) -> slice:
