@@ -11,9 +11,10 @@ from benchmarks.scores import ecg_f1_pct, interval_errors_ms
 from benchmarks.tables import print_table
 from fetalbeat import Analysis, Beats, Recording, analyze, read
 from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import distances_s
 from fetalbeat.core.kinds import Kind
 from fetalbeat.measures.premature import premature_beats
-from fetalbeat.methods.ecg.remnants import SAME_BEAT_S, distances_s
+from fetalbeat.methods.ecg.remnants import SAME_BEAT_S
 from tests.methods.ecg import scenes
 from tests.methods.ecg.transplant import Transplant
 

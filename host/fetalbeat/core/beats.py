@@ -160,3 +160,10 @@ def intervals_at_ms(beats: Beats, times_s: Floats) -> Floats:
     rows = np.searchsorted(beats.time_s, times_s, side="right") - 1
     inside = (rows >= 0) & (times_s < ends_s(beats)[rows]) & beats.valid[rows]
     return np.where(inside, beats.interval_ms[rows], np.nan)
+
+
+def distances_s(times_s: Floats, others_s: Floats) -> Floats:
+    """Return how far each time is from the nearest of the others, which are in order."""
+    padded_s = np.concatenate([[-np.inf], others_s, [np.inf]])
+    after = np.searchsorted(padded_s, times_s)
+    return np.asarray(np.minimum(times_s - padded_s[after - 1], padded_s[after] - times_s))

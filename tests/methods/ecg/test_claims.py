@@ -7,8 +7,7 @@ import pytest
 
 from benchmarks.scores import ecg_f1_pct, interval_errors_ms
 from fetalbeat import Beats, Recording, analyze
-from fetalbeat.core.beats import valid_time_s
-from fetalbeat.methods.ecg.remnants import distances_s
+from fetalbeat.core.beats import distances_s, valid_time_s
 from tests.methods.ecg import model, scenes
 from tests.methods.ecg.checks import assert_rhythm
 

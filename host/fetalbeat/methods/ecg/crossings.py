@@ -7,10 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fetalbeat.core.arrays import Floats, Floats32
+from fetalbeat.core.beats import distances_s
 from fetalbeat.kernels.ecg_signal import moving_mean
 from fetalbeat.methods.ecg.heart import FETAL
 from fetalbeat.methods.ecg.leads import BAND_RATE_HZ, around, taper
-from fetalbeat.methods.ecg.remnants import SAME_BEAT_S, distances_s
+from fetalbeat.methods.ecg.remnants import SAME_BEAT_S
 
 # Shapes and periods are compared over so many beats to each side.
 _SIDE = 7

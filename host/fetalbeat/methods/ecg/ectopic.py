@@ -10,13 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from fetalbeat.core.arrays import Floats, Floats32
+from fetalbeat.core.beats import distances_s
 from fetalbeat.kernels.ecg_rhythm import Interval
 from fetalbeat.kernels.ecg_signal import find_peaks
 from fetalbeat.methods.ecg.heart import Heart, Profile, follow
 from fetalbeat.methods.ecg.leads import BAND_RATE_HZ, at, count, quantile
 from fetalbeat.methods.ecg.matching import FEWEST_BEATS, Matcher
 from fetalbeat.methods.ecg.noise import CELL
-from fetalbeat.methods.ecg.remnants import REMNANT_S, SAME_BEAT_S, distances_s
+from fetalbeat.methods.ecg.remnants import REMNANT_S, SAME_BEAT_S
 from fetalbeat.methods.ecg.verdict import Verdict, judge
 
 # The chance that a known share of premature beats gives to the next. Bigeminy is learnt as it runs.

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats, Floats32
+from fetalbeat.core.beats import distances_s
 from fetalbeat.kernels.ecg_signal import correlate, find_peaks, moving_mean
 from fetalbeat.methods.ecg.heart import NO_HEART, Heart, Profile, Response, follow
 from fetalbeat.methods.ecg.leads import (
@@ -19,7 +20,7 @@ from fetalbeat.methods.ecg.leads import (
     taper,
 )
 from fetalbeat.methods.ecg.noise import CELL, CELL_S, weigh_band
-from fetalbeat.methods.ecg.remnants import REMNANT_S, distances_s
+from fetalbeat.methods.ecg.remnants import REMNANT_S
 
 # A first guess must run on through a faint heart, to gather a template.
 _GUESS_CREDIT = 2.7

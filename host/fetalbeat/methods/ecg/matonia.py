@@ -21,7 +21,7 @@ from functools import partial
 import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats
-from fetalbeat.core.beats import Beats
+from fetalbeat.core.beats import Beats, distances_s
 from fetalbeat.core.parameters import require
 from fetalbeat.core.recording import Recording
 from fetalbeat.kernels.ecg_signal import moving_mean
@@ -32,7 +32,6 @@ from fetalbeat.methods.ecg.intervals import NO_BEATS, measured
 from fetalbeat.methods.ecg.leads import RATE_HZ, Leads, band_pass, count
 from fetalbeat.methods.ecg.matching import Matcher
 from fetalbeat.methods.ecg.maternal import find_mother
-from fetalbeat.methods.ecg.remnants import distances_s
 from fetalbeat.methods.ecg.verdict import judge
 from fetalbeat.methods.ecg.windows import Detection, by_minute
 from fetalbeat.methods.validation import Rules, validate

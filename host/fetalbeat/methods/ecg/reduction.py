@@ -3,8 +3,9 @@
 import numpy as np
 
 from fetalbeat.core.arrays import Floats, Floats32
+from fetalbeat.core.beats import distances_s
 from fetalbeat.methods.ecg.leads import BAND_RATE_HZ, Leads, band_pass, count
-from fetalbeat.methods.ecg.remnants import REMNANT_S, distances_s
+from fetalbeat.methods.ecg.remnants import REMNANT_S
 from fetalbeat.methods.ecg.sources import unmix
 
 # The matched filter's cost grows with the cube of this. Two fetuses fill six directions.

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fetalbeat.core.arrays import Flags, Floats
+from fetalbeat.core.beats import distances_s
 from fetalbeat.methods.ecg.heart import Heart
 
 # What is left of a cancelled maternal QRS complex lies this near to its R wave.
@@ -43,10 +44,3 @@ def remnant_density(heart: Heart, other: Heart) -> Floats:
 def watched(heart: Heart, mother: Heart) -> Flags:
     """Say for each beat whether the mother was being followed, and so cancelled, at the time."""
     return distances_s(heart.times_s, mother.times_s[mother.evidence > 0]) < _WATCHED_S
-
-
-def distances_s(times_s: Floats, others_s: Floats) -> Floats:
-    """Return how far each time is from the nearest of the others, which are in order."""
-    padded_s = np.concatenate([[-np.inf], others_s, [np.inf]])
-    after = np.searchsorted(padded_s, times_s)
-    return np.asarray(np.minimum(times_s - padded_s[after - 1], padded_s[after] - times_s))

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from fetalbeat.core.beats import distances_s
 from fetalbeat.kernels.ecg_signal import moving_mean
 from fetalbeat.methods.ecg.heart import NO_HEART, Heart
 from fetalbeat.methods.ecg.leads import BAND_RATE_HZ, count
 from fetalbeat.methods.ecg.matching import Matcher
-from fetalbeat.methods.ecg.remnants import SAME_BEAT_S, distances_s
+from fetalbeat.methods.ecg.remnants import SAME_BEAT_S
 from fetalbeat.methods.ecg.sources import unmix
 from fetalbeat.methods.ecg.verdict import Verdict, judge
 

@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from fetalbeat.core.arrays import Floats, Floats32
+from fetalbeat.core.beats import distances_s
 from fetalbeat.kernels.ecg_rhythm import Interval
 from fetalbeat.methods.ecg.cleaning import Window
 from fetalbeat.methods.ecg.crossings import untangled
@@ -13,7 +14,7 @@ from fetalbeat.methods.ecg.heart import FETAL, NO_HEART, Heart
 from fetalbeat.methods.ecg.identity import average_complex, looks_of
 from fetalbeat.methods.ecg.leads import Leads, count
 from fetalbeat.methods.ecg.matching import Matcher
-from fetalbeat.methods.ecg.remnants import SAME_BEAT_S, distances_s
+from fetalbeat.methods.ecg.remnants import SAME_BEAT_S
 from fetalbeat.methods.ecg.search import fetal_guesses, search
 from fetalbeat.methods.ecg.verdict import Verdict, judge
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fetalbeat.core.arrays import Floats
+from fetalbeat.core.beats import distances_s
 from fetalbeat.measures.perceptron import Inputs
 from fetalbeat.measures.series import bridged, running_quantiles
 from fetalbeat.methods.trace.false_signals.track import (
@@ -109,8 +110,7 @@ def maternal_at(track: Track, maternal_bpm: Floats) -> tuple[Floats, Floats]:
     heard = np.flatnonzero(~np.isnan(maternal_bpm))
     if len(heard) == 0:
         return np.full(len(track.seconds), np.inf), np.zeros(len(track.seconds))
-    after = np.minimum(np.searchsorted(heard, track.seconds), len(heard) - 1)
-    age_s = np.abs(heard[[after - 1, after]] - track.seconds).min(axis=0)
+    age_s = distances_s(track.seconds.astype(float), heard.astype(float))
     return age_s, np.log(bridged(maternal_bpm)[track.seconds] / TYPICAL_BPM)
 
 
